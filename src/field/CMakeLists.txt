@@ -1,0 +1,1 @@
+sfumato_layer(field SOURCES field.cc USES core)

@@ -1,0 +1,1 @@
+sfumato_layer(image SOURCES texture.cc USES core)

@@ -1,0 +1,1 @@
+sfumato_layer(surface SOURCES solid_tracer.cc USES image)

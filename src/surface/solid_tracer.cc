@@ -1,0 +1,1 @@
+#include "surface/solid_tracer.h"

@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# One program for each folder of C++ tests, linked with the layer of the same name.
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+foreach(layer ${folders})
+  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
+  if(sources AND TARGET sfumato_${layer})
+    add_executable(${layer}_test ${sources})
+    target_include_directories(${layer}_test PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    target_compile_options(${layer}_test PRIVATE -O1)
+    target_link_libraries(${layer}_test PRIVATE sfumato_${layer} GTest::gmock_main rapidcheck)
+    add_dependencies(${layer}_test sfumato_modules)
+    gtest_discover_tests(${layer}_test DISCOVERY_MODE PRE_TEST)
+  endif()
+endforeach()
