@@ -9,8 +9,8 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(TBB REQUIRED)
 
-# Lowest first: a layer may use only the ones above it in this list.
-foreach(layer core simd field image surface scene io light render stage api)
+# Lowest first: a layer may use only ones that come before it.
+foreach(layer core simd field image surface stage light render scene io demo shot api)
   add_subdirectory(src/${layer})
 endforeach()
 add_subdirectory(apps/cli)

@@ -3,7 +3,7 @@
 #include <memory>
 #include <span>
 
-#include "scene/stage.h"
+#include "stage/stage.h"
 #include "sfumato/picture.h"
 #include "sfumato/render_options.h"
 

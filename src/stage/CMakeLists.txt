@@ -1,0 +1,1 @@
+sfumato_layer(stage SOURCES stage.cc USES field surface)

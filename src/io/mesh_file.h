@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "core/error.h"
+#include "stage/stage.h"
+
+namespace sfumato {
+
+// Whether the extension is that of a mesh format: OBJ, PLY, STL, glTF or GLB.
+bool is_mesh_file(const std::filesystem::path& path);
+
+Mesh read_mesh(const std::filesystem::path& path, const Warn& warn);
+
+// The camera of that name in a glTF file, or its first if `name` is empty, where the file's animation has it at a time.
+Camera read_camera(const std::filesystem::path& path, const std::string& name, double seconds);
+
+}  // namespace sfumato

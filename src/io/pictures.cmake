@@ -1,0 +1,1 @@
+list(APPEND io_sources picture_file.cc)
