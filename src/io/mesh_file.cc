@@ -1,0 +1,139 @@
+#include "io/mesh_file.h"
+
+#include <algorithm>
+#include <map>
+
+#include "core/files.h"
+#include "core/module.h"
+#include "image/color.h"
+#include "io/mesh_bytes.h"
+#include "io/mesh_import.h"
+#include "io/texture_file.h"
+#include "io/uri.h"
+#include "surface/normals.h"
+
+namespace sfumato {
+namespace {
+
+bool is_gltf(const std::string& extension) { return extension == ".gltf" || extension == ".glb"; }
+
+bool is_finite(Vec3f v) { return std::isfinite(v.x) && std::isfinite(v.y) && std::isfinite(v.z); }
+
+// Each is read once. One that cannot be is a warning, and null.
+class Textures {
+ public:
+  Textures(std::filesystem::path mesh_path, Warn warn) : mesh_path_(std::move(mesh_path)), warn_(std::move(warn)) {}
+
+  std::shared_ptr<const Texture> get(const ImportedPart& imported) {
+    const std::string& name = imported.texture_name;
+    const auto [entry, is_new] = textures_.try_emplace(name);
+    if (!is_new) return entry->second;
+    try {
+      entry->second = std::make_shared<Texture>(
+          imported.embedded_texture ? decode_texture(*imported.embedded_texture, "embedded picture " + name)
+                                    : read_texture(locate(name)));
+    } catch (const InputError& error) {
+      warn_(fmt::format("{}: drawn without a texture: {}", mesh_path_.string(), error.what()));
+    }
+    return entry->second;
+  }
+
+ private:
+  // Exporters often leave a path from the artist's own machine, with the picture itself beside the mesh.
+  [[nodiscard]] std::filesystem::path locate(std::string name) const {
+    std::ranges::replace(name, '\\', '/');
+    const std::filesystem::path folder = mesh_path_.parent_path();
+    for (const std::filesystem::path& path :
+         {folder / name, folder / percent_decoded(name), folder / std::filesystem::path(name).filename()}) {
+      std::error_code ignored;
+      if (std::filesystem::is_regular_file(path, ignored)) return path;
+    }
+    return folder / name;
+  }
+
+  std::filesystem::path mesh_path_;
+  Warn warn_;
+  std::map<std::string, std::shared_ptr<const Texture>> textures_;
+};
+
+// Drops triangles with no area. Returns how many more were dropped for having a vertex that is not a finite point.
+std::size_t drop_bad_triangles(const std::filesystem::path& path, MeshPart& part) {
+  std::size_t not_finite = 0;
+  std::erase_if(part.triangles, [&](const std::array<std::uint32_t, 3>& triangle) {
+    if (std::ranges::max(triangle) >= part.positions.size()) {
+      refuse("{}: a face uses vertex {}, but there are only {}; export the mesh again", path.string(),
+             std::ranges::max(triangle), part.positions.size());
+    }
+    const auto point = [&](int k) { return part.positions[triangle[k]].as<double>(); };
+    const double area = length(cross(point(1) - point(0), point(2) - point(0)));
+    not_finite += std::isfinite(area) ? 0 : 1;
+    return !std::isnormal(area);
+  });
+  return not_finite;
+}
+
+// Only glTF has linear vertex colours. OBJ has no rule, and some programs write 0 to 255 there.
+void make_colors_linear(std::vector<Vec3f>& colors) {
+  const bool bytes = std::ranges::any_of(colors, [](Vec3f color) { return greatest(color) > 2; });
+  for (Vec3f& color : colors) {
+    for (int c = 0; c < 3; ++c) color[c] = static_cast<float>(linear_from_srgb(color[c] / (bytes ? 255.0 : 1.0)));
+  }
+}
+
+void settle_colors(ImportedPart& imported, const std::string& extension, Textures& textures) {
+  MeshPart& part = imported.part;
+  if (!part.uvs.empty()) part.texture = textures.get(imported);
+  if (!part.texture) part.uvs.clear();
+  if (!std::ranges::all_of(part.colors, is_finite)) part.colors.clear();
+  if (is_gltf(extension)) {
+    if (!imported.has_material && !part.colors.empty()) part.color = Rgb::all(1);
+    return;
+  }
+  // Elsewhere a texture or vertex colours replace the material's colour, and only OBJ has true materials.
+  make_colors_linear(part.colors);
+  if (extension != ".obj") part.color = MeshPart().color;
+  if (part.texture || !part.colors.empty()) part.color = Rgb::all(1);
+}
+
+}  // namespace
+
+bool is_mesh_file(const std::filesystem::path& path) {
+  const std::string extension = lowercase_extension(path);
+  return extension == ".obj" || extension == ".ply" || extension == ".stl" || is_gltf(extension);
+}
+
+Mesh read_mesh(const std::filesystem::path& path, const Warn& warn) {
+  if (!is_mesh_file(path)) refuse("{}: not a mesh format that is read; use OBJ, PLY, STL, glTF or GLB", path.string());
+  const std::string extension = lowercase_extension(path);
+  ImportedMesh imported = load_module<MeshImporter>("assimp").import(path, read_mesh_bytes(path));
+  if (!imported.missing_files.empty()) {
+    warn(
+        fmt::format("{}: {} is missing, so its materials are not used", path.string(), imported.missing_files.front()));
+  }
+
+  Mesh mesh;
+  Textures textures(path, warn);
+  std::size_t not_finite = 0;
+  for (ImportedPart& entry : imported.parts) {
+    MeshPart& part = entry.part;
+    not_finite += drop_bad_triangles(path, part);
+    if (part.triangles.empty()) continue;
+    settle_colors(entry, extension, textures);
+    // The normals in an STL file are only those of its faces.
+    if (part.normals.empty() || extension == ".stl" || !std::ranges::all_of(part.normals, is_finite)) {
+      smooth_normals(part);
+    }
+    for (const auto& triangle : part.triangles) {
+      for (const std::uint32_t vertex : triangle) mesh.bounds.include(part.positions[vertex].as<double>());
+    }
+    mesh.parts.push_back(std::move(part));
+  }
+  if (mesh.parts.empty()) {
+    refuse("{}: it holds no triangles; export a surface, since points and lines are not drawn", path.string());
+  }
+  if (not_finite > 0)
+    warn(fmt::format("{}: {} triangles have no finite position, and are left out", path.string(), not_finite));
+  return mesh;
+}
+
+}  // namespace sfumato

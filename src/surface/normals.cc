@@ -1,0 +1,81 @@
+#include "surface/normals.h"
+
+#include <algorithm>
+#include <span>
+
+namespace sfumato {
+namespace {
+
+// The faces round a point are compared in pairs. Where there are more, as at the tip of a fine cone, each keeps its
+// own.
+constexpr std::size_t kMostFacesAtPoint = 256;
+
+struct Corner {
+  Vec3f position;
+  std::uint32_t number = 0;  // 3 * triangle + corner.
+  Vec3f face_normal;
+  float angle = 0;
+};
+
+std::vector<Corner> corners_by_position(const MeshPart& part) {
+  std::vector<Corner> corners;
+  corners.reserve(3 * part.triangles.size());
+  for (const auto& triangle : part.triangles) {
+    const auto point = [&](int k) { return part.positions[triangle[k % 3]].as<double>(); };
+    const Vec3 across = cross(point(1) - point(0), point(2) - point(0));
+    for (int k = 0; k < 3; ++k) {
+      const double angle = std::atan2(length(across), dot(point(k + 1) - point(k), point(k + 2) - point(k)));
+      corners.push_back({part.positions[triangle[k]], static_cast<std::uint32_t>(corners.size()),
+                         normalize(across).as<float>(), static_cast<float>(angle)});
+    }
+  }
+  std::stable_sort(corners.begin(), corners.end(),
+                   [](const Corner& a, const Corner& b) { return a.position < b.position; });
+  return corners;
+}
+
+// Weighted by angle, so that it does not matter how a face was cut into triangles.
+Vec3f normal_at(const Corner& corner, std::span<const Corner> neighbours) {
+  static const auto least_cosine = static_cast<float>(std::cos(radians(kCreaseDegrees)));
+  Vec3f sum;
+  for (const Corner& other : neighbours) {
+    const float cosine = dot(corner.face_normal, other.face_normal);
+    if (std::abs(cosine) > least_cosine) sum += other.face_normal * std::copysign(other.angle, cosine);
+  }
+  return length(sum) > 0 ? normalize(sum) : corner.face_normal;
+}
+
+}  // namespace
+
+void smooth_normals(MeshPart& part) {
+  const std::vector<Corner> corners = corners_by_position(part);
+  MeshPart result{.name = part.name, .triangles = part.triangles, .color = part.color, .texture = part.texture};
+  for (auto first = corners.begin(); first != corners.end();) {
+    const auto last =
+        std::find_if(first, corners.end(), [&](const Corner& c) { return c.position != first->position; });
+    const std::span<const Corner> group(first, last);
+    const bool crowded = group.size() > kMostFacesAtPoint;
+    const std::size_t first_vertex = result.positions.size();
+    for (const Corner& corner : group) {
+      const std::uint32_t old = part.triangles[corner.number / 3][corner.number % 3];
+      const Vec3f normal = crowded ? corner.face_normal : normal_at(corner, group);
+      const auto matches = [&](std::size_t v) {
+        return result.normals[v] == normal && (part.colors.empty() || result.colors[v] == part.colors[old]) &&
+               (part.uvs.empty() || result.uvs[v] == part.uvs[old]);
+      };
+      std::size_t vertex = crowded ? result.positions.size() : first_vertex;
+      while (vertex < result.positions.size() && !matches(vertex)) ++vertex;
+      if (vertex == result.positions.size()) {
+        result.positions.push_back(corner.position);
+        result.normals.push_back(normal);
+        if (!part.colors.empty()) result.colors.push_back(part.colors[old]);
+        if (!part.uvs.empty()) result.uvs.push_back(part.uvs[old]);
+      }
+      result.triangles[corner.number / 3][corner.number % 3] = vertex;
+    }
+    first = last;
+  }
+  part = std::move(result);
+}
+
+}  // namespace sfumato
