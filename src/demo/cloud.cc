@@ -1,0 +1,59 @@
+#include "demo/noise.h"
+#include "demo/pyroclast.h"
+#include "demo/shapes.h"
+
+namespace sfumato {
+namespace {
+
+constexpr double kCloudVolume = 78;  // In cubic world units; measured.
+
+// A leaning tower, a shoulder on each side and a low skirt, with smaller turrets sprouting from them.
+std::vector<Puff> cumulus() {
+  std::vector<Puff> puffs{
+      {{0.0, 1.0, 0.0}, 2.0},   {{0.5, 2.6, -0.2}, 1.6},  {{0.9, 3.9, -0.2}, 1.2},  {{-0.4, 3.3, 0.0}, 1.0},
+      {{-2.3, 0.9, 0.3}, 1.5},  {{-2.1, 2.0, 0.0}, 1.0},  {{-3.8, 0.5, 0.2}, 0.95}, {{-4.9, 0.25, 0.0}, 0.55},
+      {{2.4, 0.8, 0.2}, 1.4},   {{2.3, 1.9, -0.4}, 0.95}, {{3.8, 0.4, 0.0}, 0.85},  {{4.8, 0.25, -0.2}, 0.45},
+      {{-0.8, 0.6, 1.7}, 1.05}, {{1.2, 0.5, 1.7}, 0.85},  {{-0.6, 0.7, -1.6}, 1.2},
+  };
+  Random random(11);
+  for (std::size_t body = 0, bodies = puffs.size(); body < bodies; ++body) {
+    const Puff parent = puffs[body];
+    for (int i = 0; i < static_cast<int>(5 * parent.radius); ++i) {
+      const Vec3 direction = normalize(random.in_cube(-1, 1) + Vec3{0, 0.45, 0});
+      const double radius = parent.radius * random.between(0.28, 0.48);
+      puffs.push_back({parent.centre + direction * (parent.radius - 0.35 * radius), radius});
+    }
+  }
+  return puffs;
+}
+
+}  // namespace
+
+NamedGrids make_cloud(double voxels) {
+  const double voxel_size = std::cbrt(kCloudVolume / voxels);
+  const auto skin = static_cast<float>(std::max(0.05, 1.5 * voxel_size));
+  const Pyroclast shape(cumulus(), {.wavelength = 0.95, .roughness = 0.3, .skin = skin}, voxel_size);
+  const Noise& noise = Noise::smooth();
+
+  // The base is where rising air starts to condense: nearly level, and thin, as the water content grows with height.
+  constexpr float kBaseRelief = 0.35F;
+  std::vector<Int3> places = shape.places();
+  std::erase_if(places, [&](Int3 place) { return (place.y + 1) * kBrickCells * voxel_size < -kBaseRelief; });
+  const auto fill = [&](std::size_t index, std::span<float, kBlockVoxels> values) {
+    if (!shape.depths(places[index], values)) return;
+    for_each_point({}, Int3::all(kBrickCells - 1), [&](Int3 voxel) {
+      float& value = values[voxel_in_block(voxel.x, voxel.y, voxel.z)];
+      if (value <= 0) return;
+      const Vec3f point = (places[index] * kBrickCells + voxel).as<float>() * static_cast<float>(voxel_size);
+      value = smoothstep(0.0F, skin, value) * (0.6F + 0.075F * point.y);
+      if (point.y > 1) return;
+      const float relief = kBaseRelief * (0.65F * noise(point * 1.1F) + 0.35F * noise(point * 3.7F));
+      const float condensed = smoothstep(0.0F, 1 - kBaseRelief, point.y + relief);
+      value *= condensed;
+    });
+  };
+  return {
+      {"density", {std::make_shared<Field>(field_from_blocks(places, fill)), Affine::scaling(Vec3::all(voxel_size))}}};
+}
+
+}  // namespace sfumato
