@@ -41,17 +41,20 @@ struct Picture {
 
 /// How close a picture is to a reference, with colours clamped to 0..1 and sRGB-encoded.
 struct Comparison {
-  double psnr = 0;  ///< Decibels.
+  double psnr = 0;          ///< Decibels; 120 for identical pictures.
+  double covered_psnr = 0;  ///< The same error over the pixels that the reference covers: emptiness earns nothing.
+  double alpha_psnr = 0;
   double ssim = 0;
   double max_error = 0;
-  Picture difference;
+  Picture difference;  ///< The size of the error in each channel; opaque.
 };
 
 /// Throws InputError unless `save_picture` knows the format that the extension names. Writes nothing.
 SFUMATO_API void check_picture_path(const std::filesystem::path& path, bool deep = false);
 
 /// Writes EXR (deep, if the picture is) or PNG, making the folder if need be. The file appears whole or not at all.
-SFUMATO_API void save_picture(const Picture& picture, const std::filesystem::path& path);
+/// 0 `threads` uses every core.
+SFUMATO_API void save_picture(const Picture& picture, const std::filesystem::path& path, int threads = 0);
 
 /// Reads the colour and alpha of an EXR or PNG file.
 SFUMATO_API Picture load_picture(const std::filesystem::path& path);
