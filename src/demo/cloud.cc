@@ -6,6 +6,7 @@ namespace sfumato {
 namespace {
 
 constexpr double kCloudVolume = 78;  // In cubic world units; measured.
+constexpr float kBaseRelief = 0.35F;
 
 // A leaning tower, a shoulder on each side and a low skirt, with smaller turrets sprouting from them.
 std::vector<Puff> cumulus() {
@@ -27,33 +28,28 @@ std::vector<Puff> cumulus() {
   return puffs;
 }
 
+// The base is where rising air starts to condense: nearly level, and thin, as the water content grows with height.
+Row water(const Pyroclast::Voxels& voxels, float skin) {
+  const float height = voxels.first.y;
+  Row values;
+  for (int i = 0; i < kBrickCells; ++i) values[i] = smoothstep(0.0F, skin, voxels.depths[i]) * (0.6F + 0.075F * height);
+  if (height > 1) return values;
+  const Row broad = Noise::smooth().row(voxels.first * 1.1F, voxels.step * 1.1F);
+  const Row fine = Noise::smooth().row(voxels.first * 3.7F, voxels.step * 3.7F);
+  for (int i = 0; i < kBrickCells; ++i) {
+    values[i] *= smoothstep(0.0F, 1 - kBaseRelief, height + kBaseRelief * (0.65F * broad[i] + 0.35F * fine[i]));
+  }
+  return values;
+}
+
 }  // namespace
 
 NamedGrids make_cloud(double voxels) {
   const double voxel_size = std::cbrt(kCloudVolume / voxels);
   const auto skin = static_cast<float>(std::max(0.05, 1.5 * voxel_size));
-  const Pyroclast shape(cumulus(), {.wavelength = 0.95, .roughness = 0.3, .skin = skin}, voxel_size);
-  const Noise& noise = Noise::smooth();
-
-  // The base is where rising air starts to condense: nearly level, and thin, as the water content grows with height.
-  constexpr float kBaseRelief = 0.35F;
-  std::vector<Int3> places = shape.places();
-  std::erase_if(places, [&](Int3 place) { return (place.y + 1) * kBrickCells * voxel_size < -kBaseRelief; });
-  const auto fill = [&](std::size_t index, std::span<float, kBlockVoxels> values) {
-    if (!shape.depths(places[index], values)) return;
-    for_each_point({}, Int3::all(kBrickCells - 1), [&](Int3 voxel) {
-      float& value = values[voxel_in_block(voxel.x, voxel.y, voxel.z)];
-      if (value <= 0) return;
-      const Vec3f point = (places[index] * kBrickCells + voxel).as<float>() * static_cast<float>(voxel_size);
-      value = smoothstep(0.0F, skin, value) * (0.6F + 0.075F * point.y);
-      if (point.y > 1) return;
-      const float relief = kBaseRelief * (0.65F * noise(point * 1.1F) + 0.35F * noise(point * 3.7F));
-      const float condensed = smoothstep(0.0F, 1 - kBaseRelief, point.y + relief);
-      value *= condensed;
-    });
-  };
-  return {
-      {"density", {std::make_shared<Field>(field_from_blocks(places, fill)), Affine::scaling(Vec3::all(voxel_size))}}};
+  const Pyroclast shape(cumulus(), {.wavelength = 0.95, .roughness = 0.3, .skin = skin, .floor = -kBaseRelief},
+                        voxel_size);
+  return {{"density", shape.grid([skin](const Pyroclast::Voxels& row) { return water(row, skin); })}};
 }
 
 }  // namespace sfumato

@@ -24,7 +24,37 @@ Noise::Noise(float start, const Combine& combine) : table_(index(Int3::all(kSide
   const auto mean =
       static_cast<float>(std::reduce(table_.begin(), table_.end(), 0.0) / static_cast<double>(table_.size()));
   const auto [low, high] = std::ranges::minmax(table_);
-  for (float& value : table_) value = (value - mean) / std::max(high - mean, mean - low);
+  const float reach = std::max(high - mean, mean - low);
+  for (float& value : table_) value = (value - mean) / reach;
+  greatest_ = (high - mean) / reach;
+}
+
+Row Noise::row(Vec3f first, Vec3f step) const {
+  constexpr int kCount = std::tuple_size_v<Row>;
+  std::array<Row, 3> fractions;
+  std::array<int, kCount> corners{};
+  for (int axis = 2; axis >= 0; --axis) {
+    // The shift, a whole number of tiles, lets truncation round down.
+    const float start = first[axis] * kPerUnit + 256 * kSide;
+    const float stride = step[axis] * kPerUnit;
+    for (int i = 0; i < kCount; ++i) {
+      const float at = start + stride * static_cast<float>(i);
+      const int cell = static_cast<int>(at);
+      fractions[axis][i] = at - static_cast<float>(cell);
+      corners[i] = corners[i] * (kSide + 1) + (cell & (kSide - 1));
+    }
+  }
+  Row values;
+  for (int i = 0; i < kCount; ++i) {
+    const auto edge = [&](int y, int z) {
+      const float near = table_[corners[i] + index({0, y, z})];
+      return near + (table_[corners[i] + index({1, y, z})] - near) * fractions[0][i];
+    };
+    const float near = edge(0, 0) + (edge(1, 0) - edge(0, 0)) * fractions[1][i];
+    const float far = edge(0, 1) + (edge(1, 1) - edge(0, 1)) * fractions[1][i];
+    values[i] = near + (far - near) * fractions[2][i];
+  }
+  return values;
 }
 
 const Noise& Noise::billows() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -32,6 +33,8 @@ constexpr T smoothstep(T low, T high, T value) {
   return t * t * (3 - 2 * t);
 }
 
+using Row = std::array<float, 8>;
+
 // Noise with features about a unit across, a mean of 0 and values within -1 to 1, looked up in a table that tiles.
 class Noise {
  public:
@@ -39,19 +42,10 @@ class Noise {
   static const Noise& billows();
   static const Noise& smooth();
 
-  float operator()(Vec3f point) const {
-    // The shift, a whole number of tiles, lets truncation round down.
-    const Vec3f at = point * kPerUnit + Vec3f::all(64 * kSide);
-    const Int3 cell = at.as<int>();
-    const Vec3f f = at - cell.as<float>();
-    const float* corner = &table_[index({cell.x & (kSide - 1), cell.y & (kSide - 1), cell.z & (kSide - 1)})];
-    const auto edge = [&](int y, int z) {
-      const float* ends = corner + index({0, y, z});
-      return ends[0] + (ends[1] - ends[0]) * f.x;
-    };
-    const auto face = [&](int z) { return edge(0, z) + (edge(1, z) - edge(0, z)) * f.y; };
-    return face(0) + (face(1) - face(0)) * f.z;
-  }
+  [[nodiscard]] float greatest() const { return greatest_; }
+
+  // The values at eight points, from `first` on by `step`. Working on a row at once lets the compiler vectorise.
+  [[nodiscard]] Row row(Vec3f first, Vec3f step) const;
 
  private:
   static constexpr int kUnits = 8;
@@ -67,6 +61,7 @@ class Noise {
   Noise(float start, const Combine& combine);
 
   std::vector<float> table_;
+  float greatest_ = 0;
 };
 
 }  // namespace sfumato

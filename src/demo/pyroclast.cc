@@ -1,8 +1,6 @@
 #include "demo/pyroclast.h"
 
-#include <tbb/parallel_for.h>
-
-#include "demo/noise.h"
+#include "field/blocks.h"
 
 namespace sfumato {
 namespace {
@@ -12,16 +10,37 @@ constexpr double kFinestVoxels = 3;  // Shorter wavelengths would alias.
 constexpr double kBroadVoxels = 28;
 constexpr int kStride = kBrickCells / 2;
 
+double depth_in(const Puff& puff, Vec3 point) { return puff.radius - length(point - puff.centre); }
+
+double depth_in(const std::vector<Puff>& puffs, Vec3 point) {
+  double depth = -kInfinity;
+  for (const Puff& puff : puffs) depth = std::max(depth, depth_in(puff, point));
+  return depth;
+}
+
+// The puffs that may be the deepest somewhere in a box.
+std::vector<Puff> puffs_that_matter(const std::vector<Puff>& puffs, const Box& box) {
+  const double least_depth = depth_in(puffs, box.centre()) - 2 * box.radius();
+  std::vector<Puff> near;
+  for (const Puff& puff : puffs) {
+    if (depth_in(puff, box.centre()) >= least_depth) near.push_back(puff);
+  }
+  return near;
+}
+
+float mix(float a, float b, int voxel) { return a + (b - a) * (static_cast<float>(voxel % kStride) / kStride); }
+
 }  // namespace
 
-float Pyroclast::Octave::at(Vec3f point) const {
-  static const Noise& billows = Noise::billows();
+void Pyroclast::Octave::add_to(Voxels& voxels) const {
   const auto& [x, y, z] = noise_from_world;
-  return height * billows({dot(x, point), dot(y, point), dot(z, point)});
+  const Row noise = Noise::billows().row({dot(x, voxels.first), dot(y, voxels.first), dot(z, voxels.first)},
+                                         {dot(x, voxels.step), dot(y, voxels.step), dot(z, voxels.step)});
+  for (int i = 0; i < kBrickCells; ++i) voxels.depths[i] += height * noise[i];
 }
 
 Pyroclast::Pyroclast(std::vector<Puff> puffs, const Look& look, double voxel_size)
-    : puffs_(std::move(puffs)), voxel_size_(voxel_size), skin_(static_cast<float>(look.skin)) {
+    : puffs_(std::move(puffs)), look_(look), voxel_size_(voxel_size) {
   Affine turn;
   for (int octave = 0;; ++octave) {
     const double wavelength = look.wavelength / std::pow(kLacunarity, octave);
@@ -35,73 +54,75 @@ Pyroclast::Pyroclast(std::vector<Puff> puffs, const Look& look, double voxel_siz
   for (auto octave = fine_.rbegin(); octave != fine_.rend(); ++octave) octave->height_left = left += octave->height;
 }
 
-double Pyroclast::heap_depth(Vec3 point) const {
-  double depth = -kInfinity;
-  for (const Puff& puff : puffs_) {
-    const Vec3 offset = point - puff.centre;
-    const double reach = puff.radius - depth;
-    if (reach > 0 && dot(offset, offset) < reach * reach) depth = puff.radius - length(offset);
-  }
-  return depth;
-}
-
 std::vector<Int3> Pyroclast::places() const {
   const double block_size = kBrickCells * voxel_size_;
   double margin = block_size * std::numbers::sqrt3 / 2;
-  for (const Octave& octave : broad_) margin += octave.height;
-  for (const Octave& octave : fine_) margin += octave.height;
-  Box box;
-  for (const Puff& puff : puffs_) {
-    box.include(Box{puff.centre - Vec3::all(puff.radius + margin), puff.centre + Vec3::all(puff.radius + margin)});
+  for (const auto* octaves : {&broad_, &fine_}) {
+    for (const Octave& octave : *octaves) margin += octave.height * Noise::billows().greatest();
   }
-  const Int3 low = floor_to_int(box.low / block_size);
-  const Int3 high = floor_to_int(box.high / block_size);
-
-  std::vector<std::vector<Int3>> slabs(high.z - low.z + 1);
-  tbb::parallel_for(low.z, high.z + 1, [&](int z) {
-    for_each_point({low.x, low.y, z}, {high.x, high.y, z}, [&](Int3 place) {
-      if (heap_depth((place.as<double>() + Vec3::all(0.5)) * block_size) > -margin) slabs[z - low.z].push_back(place);
-    });
-  });
   std::vector<Int3> places;
-  for (const std::vector<Int3>& slab : slabs) places.insert(places.end(), slab.begin(), slab.end());
+  for (const Puff& puff : puffs_) {
+    const Vec3 reach = Vec3::all(puff.radius + margin);
+    for_each_point(floor_to_int(max(puff.centre - reach, {-kInfinity, look_.floor, -kInfinity}) / block_size),
+                   floor_to_int((puff.centre + reach) / block_size), [&](Int3 place) {
+                     const Vec3 centre = (place.as<double>() + Vec3::all(0.5)) * block_size;
+                     if (depth_in(puff, centre) > -margin) places.push_back(place);
+                   });
+  }
+  std::ranges::sort(places);
+  places.erase(std::unique(places.begin(), places.end()), places.end());
   return places;
 }
 
-bool Pyroclast::depths(Int3 place, std::span<float, kBlockVoxels> values) const {
-  const Int3 first = place * kBrickCells;
-  float lattice[3][3][3];
-  float deepest = -std::numeric_limits<float>::infinity();
-  for_each_point({}, Int3::all(2), [&](Int3 node) {
-    const Vec3 point = (first + node * kStride).as<double>() * voxel_size_;
-    auto depth = static_cast<float>(heap_depth(point));
-    for (const Octave& octave : broad_) depth += octave.at(point.as<float>());
-    lattice[node.z][node.y][node.x] = depth;
-    deepest = std::max(deepest, depth);
-  });
-  if (deepest + (fine_.empty() ? 0 : fine_.front().height_left) <= 0) return false;
-
-  const auto mix = [](float a, float b, int voxel) {
-    return a + (b - a) * (static_cast<float>(voxel % kStride) / kStride);
-  };
-  for_each_point({}, {0, kBrickCells - 1, kBrickCells - 1}, [&](Int3 row) {
-    float along[3];
+Pyroclast::Lattice Pyroclast::broad_depths(Int3 place) const {
+  const Vec3 low = place.as<double>() * (kBrickCells * voxel_size_);
+  const double spacing = kStride * voxel_size_;
+  const std::vector<Puff> puffs = puffs_that_matter(puffs_, {low, low + Vec3::all(2 * spacing)});
+  Lattice lattice;
+  for_each_point({}, {0, 2, 2}, [&](Int3 node) {
+    const Vec3 first = low + node.as<double>() * spacing;
+    Voxels voxels{first.as<float>(), Vec3f{static_cast<float>(spacing)}};
+    for (const Octave& octave : broad_) octave.add_to(voxels);
     for (int x = 0; x < 3; ++x) {
-      const auto edge = [&](int z) {
-        return mix(lattice[z][row.y / kStride][x], lattice[z][row.y / kStride + 1][x], row.y);
-      };
-      along[x] = mix(edge(row.z / kStride), edge(row.z / kStride + 1), row.z);
-    }
-    for (int x = 0; x < kBrickCells; ++x) {
-      float depth = mix(along[x / kStride], along[x / kStride + 1], x);
-      for (const Octave& octave : fine_) {
-        if (depth < -octave.height_left || depth > skin_ + octave.height_left) break;
-        depth += octave.at((first + Int3{x, row.y, row.z}).as<float>() * static_cast<float>(voxel_size_));
-      }
-      values[voxel_in_block(x, row.y, row.z)] = depth;
+      lattice[node.z][node.y][x] = voxels.depths[x] + static_cast<float>(depth_in(puffs, first + Vec3{x * spacing}));
     }
   });
-  return true;
+  return lattice;
+}
+
+bool Pyroclast::add_fine_octaves(Voxels& voxels) const {
+  for (const Octave& octave : fine_) {
+    const auto [least, greatest] = std::ranges::minmax(voxels.depths);
+    if (greatest + octave.height_left * Noise::billows().greatest() <= 0) return false;
+    if (least - octave.height_left > look_.skin) return true;
+    octave.add_to(voxels);
+  }
+  return std::ranges::max(voxels.depths) > 0;
+}
+
+Grid Pyroclast::grid(const std::function<Row(const Voxels&)>& shade) const {
+  const std::vector<Int3> blocks = places();
+  const auto size = static_cast<float>(voxel_size_);
+  const auto fill = [&](std::size_t index, std::span<float, kBlockVoxels> values) {
+    const Lattice lattice = broad_depths(blocks[index]);
+    for_each_point({}, {0, kBrickCells - 1, kBrickCells - 1}, [&](Int3 row) {
+      Voxels voxels{(blocks[index] * kBrickCells + row).as<float>() * size, Vec3f{size}};
+      if (voxels.first.y < look_.floor) return;
+      std::array<float, 3> along;
+      for (int x = 0; x < 3; ++x) {
+        const auto edge = [&](int z) {
+          return mix(lattice[z][row.y / kStride][x], lattice[z][row.y / kStride + 1][x], row.y);
+        };
+        along[x] = mix(edge(row.z / kStride), edge(row.z / kStride + 1), row.z);
+      }
+      for (int x = 0; x < kStride; ++x) {
+        voxels.depths[x] = mix(along[0], along[1], x);
+        voxels.depths[kStride + x] = mix(along[1], along[2], x);
+      }
+      if (add_fine_octaves(voxels)) std::ranges::copy(shade(voxels), &values[voxel_in_block(0, row.y, row.z)]);
+    });
+  };
+  return {std::make_shared<Field>(field_from_blocks(blocks, fill)), Affine::scaling(Vec3::all(voxel_size_))};
 }
 
 }  // namespace sfumato

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
-#include "field/blocks.h"
+#include "demo/noise.h"
+#include "field/field.h"
 
 namespace sfumato {
 
@@ -18,16 +20,20 @@ class Pyroclast {
     double wavelength = 1;  // Of the largest billows.
     double roughness = 0;   // An octave's height over its wavelength.
     double skin = 0;        // Depths are exact this far in, and rough beyond.
+    double floor = 0;       // There is nothing below this height.
+  };
+
+  // Eight voxels along x.
+  struct Voxels {
+    Vec3f first;
+    Vec3f step;
+    Row depths;  // Below the surface; negative outside.
   };
 
   Pyroclast(std::vector<Puff> puffs, const Look& look, double voxel_size);
 
-  // The blocks that it may reach.
-  [[nodiscard]] std::vector<Int3> places() const;
-
-  // How far below the surface each voxel of a block is; negative outside. Returns false, having set nothing, if all are
-  // outside.
-  bool depths(Int3 place, std::span<float, kBlockVoxels> values) const;
+  // `shade` gives the values of each row that is not wholly outside.
+  [[nodiscard]] Grid grid(const std::function<Row(const Voxels&)>& shade) const;
 
  private:
   struct Octave {
@@ -35,15 +41,20 @@ class Pyroclast {
     float height = 0;
     float height_left = 0;  // With all finer octaves.
 
-    [[nodiscard]] float at(Vec3f point) const;
+    void add_to(Voxels& voxels) const;
   };
 
-  [[nodiscard]] double heap_depth(Vec3 point) const;
+  using Lattice = std::array<std::array<std::array<float, 3>, 3>, 3>;  // Every fourth voxel of a block, as [z][y][x].
+
+  [[nodiscard]] std::vector<Int3> places() const;
+  [[nodiscard]] Lattice broad_depths(Int3 place) const;
+  // Returns whether any voxel is inside.
+  bool add_fine_octaves(Voxels& voxels) const;
 
   std::vector<Puff> puffs_;
+  Look look_;
   double voxel_size_;
-  float skin_;
-  std::vector<Octave> broad_;  // Smooth enough to evaluate at every fourth voxel.
+  std::vector<Octave> broad_;  // Smooth enough for the lattice.
   std::vector<Octave> fine_;
 };
 

@@ -107,7 +107,8 @@ void smear_brick(const Field& field, const Field::Brick& brick, const IndexVeloc
     const Vec3 start = (brick.place * kBrickCells + voxel).as<double>();
     const Vec3 wanted = velocity.at(start);
     const Ray path{start, wanted / std::max(1.0, length(wanted) * longest_time / kLongestPathVoxels)};
-    const int steps = 1 + static_cast<int>(1.5 * length(path.direction) * time.length() + 0.9);
+    // Half a voxel apart, the steps' tents add up to an even streak.
+    const int steps = std::max(static_cast<int>(std::ceil(2 * greatest(abs(path.direction)) * time.length())), 1);
     for (int step = 0; step < steps; ++step) {
       deposits.add(path.at(time.near + time.length() * (step + 0.5) / steps), value / static_cast<float>(steps));
     }

@@ -17,10 +17,12 @@ Vec3 cie_observer(double nanometres) {
     const double t = (nanometres - centre) * (nanometres < centre ? sharpness_below : sharpness_above);
     return std::exp(-0.5 * t * t);
   };
+  const double y = 0.821 * lobe(568.8, 0.0213, 0.0247) + 0.286 * lobe(530.9, 0.0613, 0.0322);
+  // Deep reds all have nearly one chromaticity. The fit's tails drift from it toward green, which would show in embers.
+  if (nanometres > 650) return {2.73 * y, y, 0};
   return {
       0.362 * lobe(442.0, 0.0624, 0.0374) + 1.056 * lobe(599.8, 0.0264, 0.0323) - 0.065 * lobe(501.1, 0.0490, 0.0382),
-      0.821 * lobe(568.8, 0.0213, 0.0247) + 0.286 * lobe(530.9, 0.0613, 0.0322),
-      1.217 * lobe(437.0, 0.0845, 0.0278) + 0.681 * lobe(459.0, 0.0385, 0.0725)};
+      y, 1.217 * lobe(437.0, 0.0845, 0.0278) + 0.681 * lobe(459.0, 0.0385, 0.0725)};
 }
 
 // Planck's law, in watts per square metre, steradian and metre of wavelength.

@@ -11,6 +11,7 @@
 #include "core/error.h"
 #include "core/module.h"
 #include "mesh_import.h"
+#include "uri.h"
 
 namespace sfumato {
 namespace {
@@ -28,7 +29,11 @@ class Files final : public Assimp::DefaultIOSystem {
     std::string path = name;
     std::ranges::replace(path, '\\', '/');
     std::error_code ignored;
-    if (std::filesystem::is_regular_file(path, ignored)) return DefaultIOSystem::Open(path.c_str(), mode);
+    const std::filesystem::path folder = std::filesystem::path(path_).parent_path();
+    const std::size_t own_start = path.starts_with(folder.string()) ? folder.string().size() : 0;
+    for (const std::string& file : {path, path.substr(0, own_start) + percent_decoded(path.substr(own_start))}) {
+      if (std::filesystem::is_regular_file(file, ignored)) return DefaultIOSystem::Open(file.c_str(), mode);
+    }
     missing_->push_back(path);
     return nullptr;
   }
@@ -44,6 +49,19 @@ Affine affine_from(const aiMatrix4x4& m) {
 }
 
 Vec3 vector_from(const aiVector3D& v) { return {v.x, v.y, v.z}; }
+
+// Triangulation trusts the indices, and aborts if a mesh is marked as having polygons and has none.
+void check_faces(const std::filesystem::path& path, aiMesh& mesh) {
+  mesh.mPrimitiveTypes = aiPrimitiveType_TRIANGLE;
+  for (const aiFace& face : std::span(mesh.mFaces, mesh.mNumFaces)) {
+    if (face.mNumIndices > 3) mesh.mPrimitiveTypes |= aiPrimitiveType_POLYGON;
+    for (const unsigned vertex : std::span(face.mIndices, face.mNumIndices)) {
+      if (vertex < mesh.mNumVertices) continue;
+      refuse("{}: a face uses vertex {}, but there are only {}; export the mesh again", path.string(), vertex,
+             mesh.mNumVertices);
+    }
+  }
+}
 
 class PartCollector {
  public:
@@ -123,7 +141,11 @@ class AssimpImporter final : public MeshImporter {
     Assimp::Importer importer;
     importer.SetIOHandler(new Files(path.string(), bytes, mesh.missing_files));  // The importer deletes it.
     importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
-    const aiScene* scene = importer.ReadFile(path.string(), aiProcess_Triangulate | aiProcess_TransformUVCoords);
+    const aiScene* scene = importer.ReadFile(path.string(), 0);
+    if (scene != nullptr) {
+      for (aiMesh* shape : std::span(scene->mMeshes, scene->mNumMeshes)) check_faces(path, *shape);
+      scene = importer.ApplyPostProcessing(aiProcess_Triangulate | aiProcess_TransformUVCoords);
+    }
     if (scene == nullptr && !mesh.missing_files.empty() && !mesh.missing_files.front().ends_with(".mtl")) {
       refuse("{}: it needs {}, which is missing; put that file back", path.string(), mesh.missing_files.front());
     }

@@ -13,7 +13,6 @@ namespace sfumato {
 namespace {
 
 constexpr std::uint64_t kMostMeshBytes = std::uint64_t{1} << 31;
-constexpr std::string_view kSpaces = " \t\r\n";
 
 [[noreturn]] void refuse_mislabelled(const InputFile& file, const char* format) {
   refuse("{}: not {} file, whatever its name says; give it its true extension or export it again", file.name(), format);
@@ -27,9 +26,10 @@ std::uint32_t integer_at(std::string_view bytes, std::size_t position, std::size
   return value;
 }
 
+bool is_space(char c) { return static_cast<unsigned char>(c) <= ' '; }
+
 // Removes the next word from `text` and returns it. Empty at the end.
 std::string_view take_word(std::string_view& text) {
-  const auto is_space = [](char c) { return static_cast<unsigned char>(c) <= ' '; };
   const auto* first = std::ranges::find_if_not(text, is_space);
   const auto* last = std::find_if(first, text.end(), is_space);
   text = {last, text.end()};
@@ -44,6 +44,8 @@ struct PlyProperty {
 struct PlyElement {
   std::uint64_t count = 0;
   std::vector<PlyProperty> properties;
+  bool drawn = false;
+  std::string declaration;  // Its lines of the header.
 };
 
 struct PlyHeader {
@@ -66,7 +68,11 @@ PlyHeader parse_ply_header(const InputFile& file, const std::string& text) {
     words >> keyword >> word;
     bool good = true;
     if (keyword == "format") header.format = word;
-    if (keyword == "element") good = static_cast<bool>(words >> header.elements.emplace_back().count);
+    if (keyword == "element") {
+      PlyElement& element = header.elements.emplace_back();
+      good = static_cast<bool>(words >> element.count);
+      element.drawn = element.count > 0 && (word == "vertex" || word == "face" || word == "tristrips");
+    }
     if (keyword == "property") {
       std::string count_type;
       if (word == "list") words >> count_type >> word;
@@ -75,6 +81,9 @@ PlyHeader parse_ply_header(const InputFile& file, const std::string& text) {
         header.elements.back().properties.push_back({sizes.at(word), count_type.empty() ? 0 : sizes.at(count_type)});
     }
     if (!good) refuse("{}: line {}: the PLY header is damaged; export the mesh again", file.name(), number);
+    if (keyword == "element" || keyword == "property") {
+      header.elements.back().declaration += line.substr(0, line.find('\r')) + '\n';
+    }
   }
   return header;
 }
@@ -97,26 +106,46 @@ bool skip_binary_property(std::string_view& body, const PlyProperty& property, b
   return true;
 }
 
+// Moves `body` past one of the element's items, and returns that item.
+std::string_view take_item(const InputFile& file, std::string_view& body, const PlyElement& element,
+                           const std::string& format) {
+  const char* start = body.begin();
+  for (const PlyProperty& property : element.properties) {
+    const bool whole = format == "ascii" ? skip_text_property(body, property)
+                                         : skip_binary_property(body, property, format == "binary_big_endian");
+    if (!whole) file.refuse_truncated();
+  }
+  return {start, body.begin()};
+}
+
+// The file is also written anew in the plainest form, since assimp misreads blank lines, elements that it does not
+// know, and binary data that starts with the byte of a line end. An edge of one byte comes first to prevent the last.
 void check_ply(const InputFile& file, std::string& bytes) {
   if (!bytes.starts_with("ply") && !bytes.starts_with("PLY")) refuse_mislabelled(file, "a PLY");
   const std::size_t header_end = bytes.find("\nend_header");
-  const std::size_t body_start = header_end == std::string::npos ? header_end : bytes.find('\n', header_end + 1);
-  if (body_start == std::string::npos) file.refuse_truncated();
+  const std::size_t last_line_end = header_end == std::string::npos ? header_end : bytes.find('\n', header_end + 1);
+  if (last_line_end == std::string::npos) file.refuse_truncated();
   const PlyHeader header = parse_ply_header(file, bytes.substr(0, header_end));
   const bool text = header.format == "ascii";
-  const bool big_endian = header.format == "binary_big_endian";
-  if (text) bytes += '\n';
-  std::string_view body = std::string_view(bytes).substr(body_start + 1);
+
+  std::string plain = "ply\nformat " + header.format + " 1.0\nelement edge 1\nproperty uchar x\n";
+  for (const PlyElement& element : header.elements) plain += element.drawn ? element.declaration : "";
+  plain += text ? "end_header\n0\n" : "end_header\n0";
+  std::string_view body = std::string_view(bytes).substr(last_line_end + 1);
   for (const PlyElement& element : header.elements) {
     if (element.count > body.size()) file.refuse_truncated();
     for (std::uint64_t i = 0; i < element.count; ++i) {
-      for (const PlyProperty& property : element.properties) {
-        if (!(text ? skip_text_property(body, property) : skip_binary_property(body, property, big_endian))) {
-          file.refuse_truncated();
-        }
+      const std::string_view item = take_item(file, body, element, header.format);
+      if (!element.drawn) continue;
+      if (text) {
+        std::ranges::replace_copy_if(item, std::back_inserter(plain), is_space, ' ');
+        plain += '\n';
+      } else {
+        plain += item;
       }
     }
   }
+  bytes = std::move(plain);
 }
 
 // A binary file may begin with "solid" too, but text has no zero bytes.
@@ -158,8 +187,8 @@ void check_glb(const InputFile& file, const std::string& bytes) {
 }
 
 void check_gltf(const InputFile& file, const std::string& bytes) {
-  const std::size_t first = bytes.find_first_not_of(kSpaces);
-  if (first == std::string::npos || bytes[first] != '{') refuse_mislabelled(file, "a glTF");
+  std::string_view text = bytes;
+  if (!take_word(text).starts_with('{')) refuse_mislabelled(file, "a glTF");
 }
 
 }  // namespace

@@ -57,13 +57,9 @@ class Textures {
 };
 
 // Drops triangles with no area. Returns how many more were dropped for having a vertex that is not a finite point.
-std::size_t drop_bad_triangles(const std::filesystem::path& path, MeshPart& part) {
+std::size_t drop_bad_triangles(MeshPart& part) {
   std::size_t not_finite = 0;
   std::erase_if(part.triangles, [&](const std::array<std::uint32_t, 3>& triangle) {
-    if (std::ranges::max(triangle) >= part.positions.size()) {
-      refuse("{}: a face uses vertex {}, but there are only {}; export the mesh again", path.string(),
-             std::ranges::max(triangle), part.positions.size());
-    }
     const auto point = [&](int k) { return part.positions[triangle[k]].as<double>(); };
     const double area = length(cross(point(1) - point(0), point(2) - point(0)));
     not_finite += std::isfinite(area) ? 0 : 1;
@@ -116,7 +112,7 @@ Mesh read_mesh(const std::filesystem::path& path, const Warn& warn) {
   std::size_t not_finite = 0;
   for (ImportedPart& entry : imported.parts) {
     MeshPart& part = entry.part;
-    not_finite += drop_bad_triangles(path, part);
+    not_finite += drop_bad_triangles(part);
     if (part.triangles.empty()) continue;
     settle_colors(entry, extension, textures);
     // The normals in an STL file are only those of its faces.

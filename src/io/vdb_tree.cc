@@ -56,9 +56,12 @@ void Tree::read_branch(ByteReader& reader, Int3 place, int log2_side) {
   const std::vector<std::uint64_t> children = read_mask(reader, count);
   const std::vector<std::uint64_t> active = read_mask(reader, count);
 
-  std::vector<float> numbers(static_cast<std::size_t>(count) * format_.components);
+  // Inactive tiles matter only in a level set, whose background is never 0.
+  const bool has_tiles =
+      background_.x != 0 || std::ranges::any_of(active, [](std::uint64_t word) { return word != 0; });
+  std::vector<float> numbers(has_tiles ? static_cast<std::size_t>(count) * format_.components : 0);
   read_node_values(reader, format_, active, background_, numbers);
-  for (int i = 0; i < count; ++i) {
+  for (int i = 0; has_tiles && i < count; ++i) {
     const float* value = &numbers[static_cast<std::size_t>(i) * format_.components];
     if ((!is_on(active, i) && value[0] >= 0) || is_on(children, i)) continue;
     add_tile({place_of(i), child_blocks, is_on(active, i),

@@ -156,17 +156,18 @@ void read_node_values(ByteReader& reader, const ValueFormat& format, Mask active
     stored = 0;
     for (const std::uint64_t word : active) stored += std::popcount(word);
   }
-  read_array(reader, format, stored, values.empty() ? nullptr : values.data());
-  if (values.empty()) return;
+  if (values.empty() || stored == count) {
+    return read_array(reader, format, stored, values.empty() ? nullptr : values.data());
+  }
 
-  // Spread out in place from the back, until all that remain are active and so already where they belong.
-  for (std::size_t i = count; i > stored;) {
-    const bool on = is_on(active, --i);
-    if (on) --stored;
-    const Vec3f& off = !picks_second.empty() && is_on(picks_second, i) ? second : first;
-    for (int c = 0; c < format.components; ++c) {
-      values[i * format.components + c] = on ? values[stored * format.components + c] : off[c];
-    }
+  std::vector<float> active_values(stored * format.components);
+  read_array(reader, format, stored, active_values.data());
+  const std::size_t stride = format.components;
+  for (int c = 0; c < format.components; ++c) {
+    for (std::size_t i = c; i < values.size(); i += stride) values[i] = first[c];
+    for_each_on(picks_second, [&](int i) { values[i * stride + c] = second[c]; });
+    std::size_t next = 0;
+    for_each_on(active, [&](int i) { values[i * stride + c] = active_values[next++ * stride + c]; });
   }
 }
 
