@@ -1,0 +1,254 @@
+#include "scene/json_text.h"
+
+#include <algorithm>
+#include <cctype>
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/error.h"
+#include "scene/text_encoding.h"
+#include "scene/wording.h"
+
+namespace sfumato {
+namespace {
+
+constexpr std::size_t kMostKeys = 256;  // In one object.
+constexpr std::size_t kLineWidth = 120;
+
+// Whether the backslashes of a string are JSON's escapes rather than a Windows path's. No value of a scene holds a
+// control character, so the \n of "C:\new" is a path's.
+bool has_only_escapes(std::string_view quoted) {
+  for (std::size_t i = quoted.find('\\'); i != std::string_view::npos; i = quoted.find('\\', i + 2)) {
+    const std::string_view rest = quoted.substr(i + 1, 5);
+    const bool unicode =
+        rest.size() == 5 && rest[0] == 'u' &&
+        std::all_of(rest.begin() + 1, rest.end(), [](unsigned char c) { return std::isxdigit(c) != 0; });
+    if (!unicode && rest.find_first_of("\"\\/") != 0) return false;
+  }
+  return true;
+}
+
+// Learns where the parser stops, which not all of its exceptions tell.
+struct FaultFinder : nlohmann::json_sax<Json> {
+  std::size_t offset = 0;
+  std::string problem;
+
+  bool null() override { return true; }
+  bool boolean(bool) override { return true; }
+  bool number_integer(number_integer_t) override { return true; }
+  bool number_unsigned(number_unsigned_t) override { return true; }
+  bool number_float(number_float_t, const string_t&) override { return true; }
+  bool string(string_t&) override { return true; }
+  bool binary(binary_t&) override { return true; }
+  bool start_object(std::size_t) override { return true; }
+  bool key(string_t&) override { return true; }
+  bool end_object() override { return true; }
+  bool start_array(std::size_t) override { return true; }
+  bool end_array() override { return true; }
+
+  bool parse_error(std::size_t position, const std::string&, const Json::exception& error) override {
+    offset = position > 0 ? position - 1 : 0;
+    const std::string_view said = error.what();
+    const auto says = [&](std::string_view words) { return said.find(words) != std::string_view::npos; };
+    if (says("UTF-8")) {
+      problem = "this text is not UTF-8; save the scene as UTF-8";
+    } else if (says("overflow")) {
+      problem = "this number is too large";
+    } else if (says("unexpected end of input")) {
+      problem = "the scene ends too soon; close every { and [";
+    } else if (says("invalid literal") || says("invalid number")) {
+      problem = "this is not JSON; put keys and strings in straight double quotes, and write numbers like -0.5";
+    } else if (const std::size_t dash = said.find(" - "); dash != std::string_view::npos) {
+      problem = printable(said.substr(dash + 3)) + "; look for a missing comma, colon or bracket";
+    } else {
+      problem = "this is not JSON";
+    }
+    return false;
+  }
+};
+
+// Empty if it would be longer than `most`.
+std::optional<std::string> on_one_line(const Json& value, std::size_t most) {
+  if (!value.is_structured()) return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+  std::string line = value.is_object() ? "{" : "[";
+  for (auto item = value.begin(); item != value.end(); ++item) {
+    if (item != value.begin()) line += ", ";
+    if (value.is_object()) line += pretty_json(item.key()) + ": ";
+    const std::optional<std::string> inner = on_one_line(*item, most);
+    if (!inner || line.size() + inner->size() >= most) return {};
+    line += *inner;
+  }
+  return line + (value.is_object() ? "}" : "]");
+}
+
+void write_pretty(const Json& value, std::size_t indent, std::string& out) {
+  const std::size_t column = out.size() - (out.rfind('\n') + 1);
+  const std::size_t room = indent == 0 ? 0 : kLineWidth - std::min(column + 1, kLineWidth / 2);
+  if (const std::optional<std::string> line = on_one_line(value, room)) {
+    out += *line;
+    return;
+  }
+  out += value.is_object() ? "{" : "[";
+  for (auto item = value.begin(); item != value.end(); ++item) {
+    out += item == value.begin() ? "\n" : ",\n";
+    out.append(indent + 2, ' ');
+    if (value.is_object()) out += pretty_json(item.key()) + ": ";
+    write_pretty(*item, indent + 2, out);
+  }
+  out += '\n';
+  out.append(indent, ' ');
+  out += value.is_object() ? "}" : "]";
+}
+
+}  // namespace
+
+// Steps from one key or list item to the next, and blanks out on the way what strict JSON does not allow. It leaves
+// faults of syntax to the parser.
+class JsonText::Scanner {
+ public:
+  Scanner(const JsonText& source, std::string& text) : source_(source), text_(text) {}
+
+  // The offset of the next key or item, if there is one.
+  std::optional<std::size_t> next() {
+    while (skip_blanks()) {
+      const std::size_t start = at_;
+      const char c = text_[at_];
+      const char before = last_ == std::string::npos ? '\0' : text_[last_];
+      const bool closes = c == '}' || c == ']';
+      const bool begins_entry =
+          !levels_.empty() && !closes && c != ',' && (before == ',' || before == '{' || before == '[');
+      if (begins_entry && entry_ != start) {
+        begin_entry();
+        return entry_ = start;
+      }
+      if (closes && before == ',' && comma_follows_value_) text_[last_] = ' ';
+      if (closes && !levels_.empty()) levels_.pop_back();
+      if (c == ',') comma_follows_value_ = before != '{' && before != '[' && before != ',';
+      if (c == '{' || c == '[') open(c == '{');
+      at_ = c == '"' ? mend_string() : at_ + 1;
+      last_ = start;
+    }
+    return {};
+  }
+
+  [[nodiscard]] std::string key_path() const {
+    std::string path;
+    for (const Level& level : levels_) {
+      if (!path.empty()) path += '.';
+      path += level.is_object && !level.keys.empty() ? std::string(level.keys.back()) : std::to_string(level.items - 1);
+    }
+    return path;
+  }
+
+ private:
+  struct Level {
+    bool is_object = false;
+    int items = 0;
+    std::vector<std::string_view> keys;
+  };
+
+  [[noreturn]] void refuse_here(std::string_view problem) const { refuse("{}: {}", source_.place_at(at_), problem); }
+
+  // Blanks comments too. False at the end of the text.
+  bool skip_blanks() {
+    while ((at_ = text_.find_first_not_of(" \t\n", at_)) != std::string::npos) {
+      const std::string_view rest = std::string_view(text_).substr(at_);
+      std::size_t length = 0;
+      if (rest.starts_with("//")) {
+        length = std::min(rest.find('\n'), rest.size());
+      } else if (rest.starts_with("/*")) {
+        length = rest.find("*/", 2);
+        if (length == std::string::npos) refuse_here("this comment never ends; close it with */");
+        length += 2;
+      } else if (rest.starts_with("\xC2\xA0")) {  // The no-break space of text pasted from a web page.
+        length = 2;
+      } else if (rest[0] == '\0') {
+        refuse_here("this is not text; a scene file is JSON");
+      } else {
+        return true;
+      }
+      std::replace_if(
+          &text_[at_], &text_[at_] + length, [](char c) { return c != '\n'; }, ' ');
+    }
+    return false;
+  }
+
+  void open(bool is_object) {
+    if (levels_.size() == kDeepestNesting)
+      refuse_here(fmt::format("brackets are nested more than {} deep", kDeepestNesting));
+    levels_.push_back({is_object});
+  }
+
+  void begin_entry() {
+    Level& level = levels_.back();
+    ++level.items;
+    if (!level.is_object || text_[at_] != '"') return;
+    const std::string_view key = std::string_view(text_).substr(at_ + 1, mend_string() - at_ - 2);
+    if (std::ranges::find(level.keys, key) != level.keys.end())
+      refuse_here(in_quotes(key) + " is given twice; remove one");
+    if (level.keys.size() == kMostKeys) refuse_here(fmt::format("this object has more than {} keys", kMostKeys));
+    level.keys.push_back(key);
+  }
+
+  // Returns the offset after the string that starts here.
+  std::size_t mend_string() {
+    std::size_t end = at_ + 1;
+    while (end < text_.size() && text_[end] != '"' && text_[end] != '\n') end += text_[end] == '\\' ? 2 : 1;
+    if (end >= text_.size() || text_[end] != '"') refuse_here("this string never ends; close it with \"");
+    if (!has_only_escapes(std::string_view(text_).substr(at_, end - at_)))
+      std::replace(&text_[at_], &text_[end], '\\', '/');
+    return end + 1;
+  }
+
+  const JsonText& source_;
+  std::string& text_;
+  std::vector<Level> levels_;
+  std::size_t at_ = 0;
+  std::size_t last_ = std::string::npos;   // The token before this one.
+  std::size_t entry_ = std::string::npos;  // What next() last returned.
+  bool comma_follows_value_ = false;
+};
+
+JsonText::JsonText(std::string_view bytes, std::string name) : name_(std::move(name)) {
+  if (bytes.size() > kLargestSceneBytes)
+    refuse("{}: a scene may be at most {} MB long", name_, kLargestSceneBytes >> 20);
+  text_ = as_utf8(bytes, name_);
+  for (Scanner scanner(*this, text_); scanner.next();) {
+  }
+}
+
+Json JsonText::parse() const {
+  Json value = Json::parse(text_, nullptr, false);
+  if (!value.is_discarded()) return value;
+  FaultFinder fault;
+  Json::sax_parse(text_, &fault);
+  refuse("{}: {}", place_at(fault.offset), fault.problem);
+}
+
+std::string JsonText::place_of(std::string_view key_path) const {
+  const std::string wanted = std::string(key_path) + '.';
+  std::string text = text_;
+  std::size_t nearest = text.find_first_not_of(" \t\n");
+  Scanner scanner(*this, text);
+  while (const std::optional<std::size_t> offset = scanner.next()) {
+    if (wanted.starts_with(scanner.key_path() + '.')) nearest = *offset;
+  }
+  return place_at(nearest);
+}
+
+std::string JsonText::place_at(std::size_t offset) const {
+  const std::string_view before = std::string_view(text_).substr(0, offset);
+  const std::string_view line = before.substr(before.rfind('\n') + 1);
+  const auto characters = std::ranges::count_if(line, [](char c) { return (c & 0xC0) != 0x80; });
+  return fmt::format("{}:{}:{}", name_, std::ranges::count(before, '\n') + 1, characters + 1);
+}
+
+std::string pretty_json(const Json& value) {
+  std::string out;
+  write_pretty(value, 0, out);
+  return out;
+}
+
+}  // namespace sfumato
