@@ -23,13 +23,14 @@ class SFUMATO_API Renderer {
 
   /// The scene with its camera, lights and look written out where it leaves them to be fitted to the data.
   /// It renders the same picture. The fit is made once for the whole shot.
-  [[nodiscard]] Scene fitted(const Scene& scene);
+  [[nodiscard]] Scene fitted(const Scene& scene, const RenderOptions& options = {});
 
   /// The picture stays valid until the next call.
   const Picture& render(const Scene& scene, int frame = 1, const RenderOptions& options = {});
 
-  /// Starts loading a frame's files in the background. A fault in them is reported when that frame is rendered.
-  void prefetch(const Scene& scene, int frame);
+  /// Starts loading a frame's files in the background, unless the options allow only one thread. A fault in them is
+  /// reported when that frame is rendered.
+  void prefetch(const Scene& scene, int frame, const RenderOptions& options = {});
 
   /// Of the last frame rendered.
   [[nodiscard]] const FrameStats& stats() const;

@@ -1,0 +1,285 @@
+#include "shot/look.h"
+
+#include <algorithm>
+#include <charconv>
+
+#include "core/files.h"
+#include "shot/framing.h"
+#include "shot/glow.h"
+#include "shot/sources.h"
+
+namespace sfumato {
+namespace {
+
+struct RigLight {
+  Vec3 from;  // Toward the light, as the camera has it: right, up, and back toward the camera.
+  Rgb color;
+};
+
+// Light that scatters once leaves a thick cloud about a tenth as bright as a white surface, so media need a far
+// stronger rig than meshes do.
+struct Mood {
+  std::array<double, kRigNames.size()> irradiance;
+  Rgb ambient;
+  Rgb backdrop;
+};
+
+constexpr std::array<RigLight, kRigNames.size()> kRig{
+    {{{-0.72, 0.62, 0.32}, {1, 0.92, 0.8}}, {{0.75, 0.1, 0.65}, {0.62, 0.78, 1}}, {{0.5, 0.5, -0.7}, {0.9, 0.95, 1}}}};
+constexpr Mood kCloudMood{{20, 3, 7}, {0.045, 0.06, 0.095}, {0.018, 0.028, 0.052}};
+constexpr Mood kFireMood{{6, 1, 5}, {0.02, 0.025, 0.04}, {0.006, 0.007, 0.011}};
+constexpr Mood kMixedMood{{9, 1.5, 4}, {0.05, 0.065, 0.1}, {0.018, 0.028, 0.052}};
+constexpr Mood kSolidMood{{3.2, 0.8, 2}, {0.07, 0.08, 0.11}, {0.018, 0.028, 0.052}};
+
+// Optical depths along a typical line through a volume.
+constexpr double kCloudDepth = 14;
+constexpr double kSootDepth = 4;
+constexpr double kFogDepth = 1;
+constexpr double kDeepestVoxel = 1;  // A grid that is opaque within one voxel shows its lattice.
+constexpr double kCloudAlbedo = 0.98;
+constexpr double kSootAlbedo = 0.45;
+constexpr double kAnisotropy = 0.2;
+constexpr double kCoarseVoxels = 30'000;
+
+constexpr double kFlameKelvin = 2400;     // At the peak of a fitted grid.
+constexpr double kFlameEdgeKelvin = 900;  // Where a flame grid begins.
+constexpr double kFlameRadiance = 2;      // Along a typical line through the flame.
+
+// Saved scenes are for people to edit, so fitted numbers are short.
+double rounded(double x, int digits = 3) {
+  const std::string text = fmt::format("{:.{}g}", std::clamp(x, -kLargestNumber, kLargestNumber), digits);
+  std::from_chars(text.data(), text.data() + text.size(), x);
+  return x;
+}
+
+Vec3 rounded_to(Vec3 v, double precision) {
+  const double step = std::pow(10.0, std::floor(std::log10(precision)));
+  for (int axis = 0; axis < 3; ++axis) v[axis] = rounded(std::round(v[axis] / step) * step, 15);
+  return v;
+}
+
+bool leaves_density_open(const VolumeModel& volume) { return !volume.scattering && !volume.absorption; }
+
+bool leaves_fire_open(const VolumeModel& volume) {
+  if (!volume.emission || !volume.emission->blackbody) return false;
+  const BlackbodyModel& body = *volume.emission->blackbody;
+  return !volume.emission->grid || !body.kelvin_per_unit || !body.intensity;
+}
+
+bool leaves_camera_open(const CameraModel& camera) { return !camera.file && (!camera.position || !camera.look_at); }
+
+bool is_open(const LightModel& light) {
+  return light.type == LightType::kSun && (!light.direction || !light.irradiance);
+}
+
+// Smoke simulations carry a temperature too. Where its unit is known, it tells whether anything burns.
+bool burns(const VolumeHistory& history) {
+  if (history.glow.frames.empty()) return false;
+  if (history.glow_is_flame || history.density.frames.empty()) return true;
+  const double peak = history.glow.peak();
+  return history.writer == VdbWriter::kBlender ? peak > 1.2 : peak < 200 || peak > 700;
+}
+
+class Fitter {
+ public:
+  Fitter(const SceneDocument& given, Subject& subject, Lease& lease)
+      : given_(given), fitted_(given), subject_(subject), lease_(lease), scene_(given.at(subject.first_frame())) {}
+
+  SceneDocument fit() && {
+    for (std::size_t i = 0; i < scene_.volumes.size(); ++i) fit_volume(i);
+    fit_camera();
+    fit_lights();
+    if (scene_.look.automatic) {
+      if (!given_.has("ambient")) fitted_.assign("ambient", mood().ambient);
+      if (!given_.has("image.background")) fitted_.assign("image.background", mood().backdrop);
+      if (!given_.has("image.view")) fitted_.assign_text("image.view", "filmic");
+    }
+    if (given_.has("look")) fitted_.set("look", "null");
+    return std::move(fitted_);
+  }
+
+ private:
+  [[nodiscard]] bool may_burn(const VolumeModel& volume) const {
+    return !volume.emission && (scene_.look.automatic || leaves_density_open(volume));
+  }
+
+  const VolumeHistory& history_of(std::size_t index) {
+    const VolumeModel& volume = scene_.volumes[index];
+    return subject_.volume(index, volume.emission || may_burn(volume));
+  }
+
+  void fit_volume(std::size_t index) {
+    const VolumeModel& volume = scene_.volumes[index];
+    const std::string entry = fmt::format("volumes.{}.", index);
+    if (volume.box) {
+      const Affine world_from_box = volume.transform.world_from_object() * Affine::scaling(volume.box->size());
+      if (leaves_density_open(volume)) write_medium(entry, kFogDepth / world_from_box.mean_scale(), kCloudAlbedo);
+      return;
+    }
+    if (!scene_.look.automatic && !leaves_density_open(volume) && !leaves_fire_open(volume)) {
+      has_fire_ = has_fire_ || volume.emission;
+      return;
+    }
+    const VolumeHistory& history = history_of(index);
+    const bool on_fire = volume.emission || (may_burn(volume) && burns(history));
+    has_fire_ = has_fire_ || on_fire;
+    if (history.density.selector && !volume.grid) fitted_.assign_text(entry + "grid", *history.density.selector);
+    if (leaves_density_open(volume)) {
+      write_medium(entry, extinction_for(history.density, on_fire ? kSootDepth : kCloudDepth),
+                   on_fire ? kSootAlbedo : kCloudAlbedo);
+    }
+    if (on_fire && (!volume.emission || leaves_fire_open(volume))) fit_fire(entry, volume, history);
+    if (scene_.look.automatic) {
+      if (!given_.has(entry + "anisotropy")) fitted_.assign(entry + "anisotropy", kAnisotropy);
+      if (!given_.has(entry + "interpolation") && is_coarse(history))
+        fitted_.assign_text(entry + "interpolation", "cubic");
+    }
+  }
+
+  static bool is_coarse(const VolumeHistory& history) {
+    const auto& frames = (history.density.frames.empty() ? history.glow : history.density).frames;
+    return !frames.empty() && std::ranges::all_of(frames, [](const GridHistory::Frame& frame) {
+      return static_cast<double>(frame.survey->summary().occupied_voxels) < kCoarseVoxels;
+    });
+  }
+
+  double extinction_for(const GridHistory& density, double optical_depth) {
+    const double column = subject_.column(density, "density", [](double value) { return value; });
+    double voxel_column = 0;
+    for (const GridHistory::Frame& frame : density.frames) {
+      const double voxel_size = (frame.world_from_object * frame.survey->object_from_index()).mean_scale();
+      voxel_column += frame.survey->summary().typical * voxel_size / static_cast<double>(density.frames.size());
+    }
+    return column > 0 ? std::min(optical_depth / column, kDeepestVoxel / voxel_column) : 1;
+  }
+
+  void write_medium(const std::string& entry, double extinction, double albedo) {
+    fitted_.assign(entry + "scattering", rounded(extinction * albedo));
+    fitted_.assign(entry + "absorption", rounded(extinction * (1 - albedo)));
+  }
+
+  // The peak of the grid is made as hot as a bright flame, so the grid's own unit does not matter.
+  void fit_fire(const std::string& entry, const VolumeModel& volume, const VolumeHistory& history) {
+    const EmissionModel emission = volume.emission.value_or(EmissionModel{});
+    const BlackbodyModel body = emission.blackbody.value_or(BlackbodyModel{});
+    if (!history.glow.selector && history.density.selector) {
+      given_.refuse_key(entry + "emission",
+                        "the volume has no flame or temperature grid; name the one that glows in \"grid\"");
+    }
+    if (!emission.grid) fitted_.assign_text(entry + "emission.grid", history.glow.selector.value_or("temperature"));
+
+    const std::string key = entry + "emission.blackbody.";
+    Glow glow{.kelvin_at_zero = body.kelvin_at_zero};
+    if (history.glow_is_flame && !body.kelvin_per_unit && !given_.has(key + "kelvin_at_zero")) {
+      glow.kelvin_at_zero = kFlameEdgeKelvin;
+      fitted_.assign(key + "kelvin_at_zero", glow.kelvin_at_zero);
+    }
+    const double rise = std::max(kFlameKelvin - glow.kelvin_at_zero, kFlameKelvin / 4);
+    glow.kelvin_per_unit =
+        body.kelvin_per_unit.value_or(history.glow.frames.empty() ? 1 : rounded(rise / history.glow.peak()));
+    if (!body.kelvin_per_unit) fitted_.assign(key + "kelvin_per_unit", glow.kelvin_per_unit);
+    if (!body.intensity) {
+      const double column =
+          subject_.column(history.glow, fmt::format("glow {} {}", glow.kelvin_per_unit, glow.kelvin_at_zero),
+                          [&](double value) { return glow.brightness(value); });
+      fitted_.assign(key + "intensity", column > 0 ? rounded(kFlameRadiance / column) : 1);
+    }
+  }
+
+  Vec3 data_up() {
+    if (scene_.look.up) {
+      const int axis = static_cast<int>(*scene_.look.up);
+      return Affine().rows[axis % 3] * (axis < 3 ? 1 : -1);
+    }
+    // Whoever rotates the data has set it upright in the scene's own space.
+    for (std::size_t i = 0; i < scene_.volumes.size(); ++i) {
+      if (!scene_.volumes[i].box)
+        return scene_.volumes[i].transform.rotate_degrees == Vec3{} ? history_of(i).up : Vec3{0, 1, 0};
+    }
+    const auto is_stl = [](const MeshModel& mesh) {
+      return mesh.file && lowercase_extension(*mesh.file) == ".stl" && mesh.transform.rotate_degrees == Vec3{};
+    };
+    return !scene_.meshes.empty() && std::ranges::all_of(scene_.meshes, is_stl) ? Vec3{0, 0, 1} : Vec3{0, 1, 0};
+  }
+
+  std::vector<Vec3> outline() {
+    std::vector<Vec3> points;
+    for (std::size_t i = 0; i < scene_.volumes.size(); ++i) {
+      if (scene_.volumes[i].box) continue;
+      const VolumeHistory& history = history_of(i);
+      history.density.add_outline(points);
+      if (scene_.volumes[i].emission || burns(history)) history.glow.add_outline(points);
+    }
+    subject_.add_mesh_outlines(points);
+    if (points.empty()) subject_.add_box_outlines(points);  // Fog round other things is their air, not a subject.
+    return points;
+  }
+
+  void fit_camera() {
+    CameraModel& camera = scene_.camera;
+    if (camera.file) return;
+    const bool fits_up = !given_.has("camera.up") && (!camera.position || scene_.look.automatic || scene_.look.up);
+    if (fits_up) camera.up = data_up();
+    if (leaves_camera_open(camera)) {
+      const Camera framed =
+          framing(camera, camera.up, static_cast<double>(scene_.image.width) / scene_.image.height, outline());
+      const double precision =
+          1e-4 * length(framed.look_at - framed.position) * std::min(1.0, radians(framed.fov_degrees));
+      if (!camera.position)
+        fitted_.assign("camera.position", camera.position.emplace(rounded_to(framed.position, precision)));
+      if (!camera.look_at)
+        fitted_.assign("camera.look_at", camera.look_at.emplace(rounded_to(framed.look_at, precision)));
+      if (!camera.fov_degrees && !camera.ortho_height) fitted_.assign("camera.fov", framed.fov_degrees);
+    }
+    if (fits_up && camera.position && camera.look_at && !lies_along(camera.up, *camera.look_at - *camera.position)) {
+      fitted_.assign("camera.up", camera.up);
+    }
+  }
+
+  [[nodiscard]] const Mood& mood() const {
+    if (scene_.volumes.empty()) return kSolidMood;
+    if (has_fire_) return kFireMood;
+    return scene_.meshes.empty() ? kCloudMood : kMixedMood;
+  }
+
+  void fit_lights() {
+    fitted_.name_default_lights();
+    const std::vector<LightModel> lights =
+        scene_.gives_lights ? scene_.lights : fitted_.at(subject_.first_frame()).lights;
+    if (std::ranges::none_of(lights, is_open)) return;
+    const Camera camera = load_camera(given_, scene_, subject_.first_frame(), lease_);
+    const Basis view = Basis::looking(camera.look_at - camera.position, camera.up);
+    for (std::size_t i = 0; i < lights.size(); ++i) {
+      if (!is_open(lights[i])) continue;
+      const auto role = static_cast<std::size_t>(std::ranges::find(kRigNames, lights[i].name) - kRigNames.begin());
+      const RigLight& light = kRig.at(role);
+      const Vec3 travel = view.forward * light.from.z - view.right * light.from.x - view.up * light.from.y;
+      if (!lights[i].direction)
+        fitted_.assign(fmt::format("lights.{}.direction", i), rounded_to(normalize(travel), 0.002));
+      if (!lights[i].irradiance)
+        fitted_.assign(fmt::format("lights.{}.irradiance", i),
+                       rounded_to(light.color * mood().irradiance.at(role), 0.02));
+    }
+  }
+
+  const SceneDocument& given_;
+  SceneDocument fitted_;
+  Subject& subject_;
+  Lease& lease_;
+  SceneModel scene_;  // At the shot's first frame.
+  bool has_fire_ = false;
+};
+
+}  // namespace
+
+bool leaves_look_open(const SceneModel& scene) {
+  return scene.look.automatic || scene.look.up || leaves_camera_open(scene.camera) || !scene.gives_lights ||
+         std::ranges::any_of(scene.lights, is_open) || std::ranges::any_of(scene.volumes, leaves_density_open) ||
+         std::ranges::any_of(scene.volumes, leaves_fire_open);
+}
+
+SceneDocument with_fitted_look(const SceneDocument& document, Subject& subject, Lease& lease) {
+  return Fitter(document, subject, lease).fit();
+}
+
+}  // namespace sfumato
