@@ -49,8 +49,10 @@ struct Comparison {
   Picture difference;  ///< The size of the error in each channel; opaque.
 };
 
-/// Throws InputError unless `save_picture` knows the format that the extension names. Writes nothing.
-SFUMATO_API void check_picture_path(const std::filesystem::path& path, bool deep = false);
+/// Throws InputError unless `save_picture` knows the format that the extension names and, if that format has
+/// a view, the view. Writes nothing.
+SFUMATO_API void check_picture_path(const std::filesystem::path& path, bool deep = false,
+                                    const Presentation& presentation = {});
 
 /// Writes EXR (deep, if the picture is) or PNG, making the folder if need be. The file appears whole or not at all.
 /// 0 `threads` uses every core.

@@ -13,6 +13,7 @@
 #include "io/exr_file.h"
 #include "io/picture_file.h"
 #include "io/png_file.h"
+#include "io/views.h"
 
 namespace sfumato {
 namespace {
@@ -31,13 +32,14 @@ void check_arrays(const Picture& picture) {
 
 }  // namespace
 
-void check_picture_path(const std::filesystem::path& path, bool deep) {
+void check_picture_path(const std::filesystem::path& path, bool deep, const Presentation& presentation) {
   const std::string extension = lowercase_extension(path);
   if (deep && extension != ".exr") refuse("{}: only EXR holds a deep picture; end the name in .exr", path.string());
   if (extension != ".exr" && extension != ".png") {
     refuse("{}: the extension names no picture format that can be written; end the name in .exr or .png",
            path.string());
   }
+  if (extension == ".png") find_view(presentation);
 }
 
 void save_picture(const Picture& picture, const std::filesystem::path& path, int threads) {

@@ -1,5 +1,5 @@
-// OpenEXR lays out the file, and this fills its chunks: with libdeflate and on our own threads, that is several times
-// faster than the library's ZIP compressor, and writing is a good part of a quick render.
+// OpenEXR lays out the file, and this fills its chunks: with libdeflate and on our own threads, that is about twice as
+// fast as the library's ZIP compressor, and writing is a good part of a quick render.
 
 #include <half.h>
 #include <libdeflate.h>
@@ -24,7 +24,7 @@ namespace {
 static_assert(std::endian::native == std::endian::little, "EXR is little-endian");
 
 constexpr int kFlatRowsPerChunk = 16;  // Fixed by the ZIP compression; a deep part's ZIPS has one.
-constexpr int kDeflateLevel = 1;       // Level 6 takes four times as long to save a few per cent.
+constexpr int kDeflateLevel = 1;
 
 // One float of each record in an array of pixels or of deep samples.
 struct Channel {

@@ -10,7 +10,7 @@
 namespace sfumato {
 namespace {
 
-// One filter and a quick search: a fifth of the time of the defaults, for a file that is a tenth larger.
+// One filter and a quick search, since even so the file takes as long to write as a preview to render.
 constexpr int kDeflateLevel = 2;
 constexpr int kFilter = SPNG_FILTER_CHOICE_UP;
 

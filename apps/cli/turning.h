@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+
+#include "sfumato/scene.h"
+
+namespace sfumato::cli {
+
+// These take a fitted scene. Every angle gives another picture: nothing is turned about a line that it lies on.
+
+// The camera circles the point that it looks at.
+Scene with_camera_turned(const Scene& scene, double degrees);
+
+// A sun changes direction, a spot circles its target, and a point light the camera's. Empty if there is no light.
+std::optional<Scene> with_lights_turned(const Scene& scene, double degrees);
+
+}  // namespace sfumato::cli
