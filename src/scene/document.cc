@@ -12,6 +12,7 @@
 #include "core/files.h"
 #include "scene/frame_pattern.h"
 #include "scene/option_reader.h"
+#include "scene/schema.h"
 #include "scene/wording.h"
 
 namespace sfumato {
@@ -258,8 +259,12 @@ void SceneDocument::name_default_lights() {
 }
 
 std::string SceneDocument::text(const fs::path& folder) const {
-  Json scene = {{"version", 1}};
-  scene.update(rebased(folder));
+  const Json given = rebased(folder);
+  Json scene = Json::object();
+  for (const DeclaredOption& declared : declared_options()) {  // In the order of the reference page.
+    const std::string key(declared.option.key);
+    if (given.contains(key) || key == "version") scene[key] = given.value(key, Json(1));
+  }
   return pretty_json(scene) + '\n';
 }
 

@@ -76,7 +76,7 @@ class GriddedVolume {
       if (!grid.field->empty())
         stage.media.push_back({grid.field, world_from_object * grid.object_from_index, material});
     }
-    if (volume_.emission && glow_ != nullptr) {
+    if (volume_.emission && volume_.emission->color != Rgb{} && glow_ != nullptr) {
       const Grid grid = during(*glow_, part);
       if (grid.field->empty()) return;
       stage.emitters.push_back({grid.field, world_from_object * grid.object_from_index,

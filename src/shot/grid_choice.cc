@@ -73,7 +73,7 @@ std::string limited_list(std::vector<std::string> items) {
 }
 
 std::string described(const VdbGrid& grid) {
-  return printable(grid.selector) + (grid.flaw.empty() ? "" : " (" + grid.flaw + ')');
+  return in_quotes(grid.selector) + (grid.flaw.empty() ? "" : " (" + grid.flaw + ')');
 }
 
 }  // namespace

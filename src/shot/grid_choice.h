@@ -23,7 +23,7 @@ const VdbGrid* likeliest_velocity(std::span<const VdbGrid> grids);
 std::optional<std::array<const VdbGrid*, 3>> velocity_components(std::span<const VdbGrid> grids,
                                                                  const std::optional<std::string>& stem);
 
-// "density, flame and velocity (it holds vectors)".
+// "density", "flame" and "velocity" (it holds vectors)
 std::string grid_list(std::span<const VdbGrid> grids);
 
 // Names the grids that cannot be drawn, and those that might have been chosen as the density instead. Empty if there

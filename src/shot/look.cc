@@ -60,6 +60,8 @@ Vec3 rounded_to(Vec3 v, double precision) {
 
 bool leaves_density_open(const VolumeModel& volume) { return !volume.scattering && !volume.absorption; }
 
+bool glows(const VolumeModel& volume) { return volume.emission && volume.emission->color != Rgb{}; }
+
 bool leaves_fire_open(const VolumeModel& volume) {
   if (!volume.emission || !volume.emission->blackbody) return false;
   const BlackbodyModel& body = *volume.emission->blackbody;
@@ -117,18 +119,18 @@ class Fitter {
       return;
     }
     if (!scene_.look.automatic && !leaves_density_open(volume) && !leaves_fire_open(volume)) {
-      has_fire_ = has_fire_ || volume.emission;
+      has_fire_ = has_fire_ || glows(volume);
       return;
     }
     const VolumeHistory& history = history_of(index);
-    const bool on_fire = volume.emission || (may_burn(volume) && burns(history));
+    const bool on_fire = glows(volume) || (may_burn(volume) && burns(history));
     has_fire_ = has_fire_ || on_fire;
     if (history.density.selector && !volume.grid) fitted_.assign_text(entry + "grid", *history.density.selector);
     if (leaves_density_open(volume)) {
       write_medium(entry, extinction_for(history.density, on_fire ? kSootDepth : kCloudDepth),
                    on_fire ? kSootAlbedo : kCloudAlbedo);
     }
-    if (on_fire && (!volume.emission || leaves_fire_open(volume))) fit_fire(entry, volume, history);
+    if ((on_fire && !volume.emission) || leaves_fire_open(volume)) fit_fire(entry, volume, history);
     if (scene_.look.automatic) {
       if (!given_.has(entry + "anisotropy")) fitted_.assign(entry + "anisotropy", kAnisotropy);
       if (!given_.has(entry + "interpolation") && is_coarse(history))

@@ -66,7 +66,7 @@ const VdbGrid* VolumeSource::density() const {
   if (!grids().empty() && !holds_fire && !names_glow &&
       !another_frame_has([](const VdbFile& file) { return likeliest_density(file.grids()) != nullptr; })) {
     const bool any_scalar = std::ranges::count(grids(), GridKind::kScalar, &VdbGrid::kind) > 0;
-    refuse_key("file", fmt::format("no grid looks like a density: it holds {}; {}", grid_list(grids()),
+    refuse_key("file", fmt::format("there is no density to draw, only {}; {}", grid_list(grids()),
                                    any_scalar ? fmt::format("to draw one anyway, set {}.grid", entry_)
                                               : "convert that to a fog volume"));
   }
@@ -78,9 +78,11 @@ std::string VolumeSource::note_on_choice() const {
   const VdbGrid* density = likeliest_density(grids());
   const std::string others = passed_over(grids(), density);
   if (others.empty()) return "";
-  const std::string choice = density != nullptr ? fmt::format("; the density is {} unless {}.grid says otherwise",
-                                                              printable(density->selector), entry_)
-                                                : "";
+  const bool has_rival = std::ranges::any_of(grids(), [&](const VdbGrid& grid) {
+    return &grid != density && likeliest_density({&grid, 1}) != nullptr;
+  });
+  const std::string choice =
+      has_rival ? fmt::format("; set {}.grid to draw one in place of {}", entry_, in_quotes(density->selector)) : "";
   return fmt::format("{}: not drawn: {}{}", input_.string(), others, choice);
 }
 
