@@ -1,0 +1,1 @@
+"""Other renderers, each drawing a Race as well as it can."""

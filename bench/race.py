@@ -1,0 +1,112 @@
+"""The kind of scene that every peer can draw: one grey, isotropic volume under one sun, with Y up."""
+
+import dataclasses
+import functools
+import itertools
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyopenvdb
+
+from bench.session import FULL_SIZE, Session
+
+Vector = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Race:
+    volume: str
+    scattering: float
+    position: Vector
+    look_at: Vector
+    size: tuple[int, int]
+    fov: float = 32
+    sun_direction: Vector = (-0.3, -0.6, -0.74)
+    irradiance: Vector = (14, 12.5, 10.5)
+    given_reference: str | None = None
+
+    def scene(self) -> dict[str, Any]:
+        return {
+            "version": 1,
+            "image": {"width": self.size[0], "height": self.size[1], "samples": 1},
+            "camera": {"position": self.position, "look_at": self.look_at, "fov": self.fov},
+            "lights": [{"type": "sun", "direction": self.sun_direction, "irradiance": self.irradiance}],
+            "volumes": [{"file": self.volume, "scattering": self.scattering}],
+        }
+
+    def seen_from(self, direction: Vector) -> "Race":
+        """From as far away, in another direction."""
+        arm = np.multiply(direction, math.dist(self.position, self.look_at) / math.hypot(*direction))
+        return dataclasses.replace(self, position=tuple(arm + self.look_at), given_reference=None)
+
+
+@functools.cache
+def read_density(volume: str) -> Any:
+    return pyopenvdb.read(volume, "density")
+
+
+def world_corners(volume: str) -> Any:
+    grid = read_density(volume)
+    corners = itertools.product(*zip(*grid.evalActiveVoxelBoundingBox(), strict=True))
+    return np.array([grid.transform.indexToWorld(corner) for corner in corners])
+
+
+def framed_race(volume: Path, size: tuple[int, int]) -> Race:
+    """The volume fills the picture's height, and is about as thick to light as the main race's cloud."""
+    corners = world_corners(str(volume))
+    centre, extent = corners.mean(axis=0), np.ptp(corners, axis=0)
+    distance = (extent[1] / math.tan(math.radians(Race.fov / 2)) + extent[[0, 2]].mean()) / 2
+    scattering = 75 / extent.max() / read_density(str(volume)).evalMinMax()[1]
+    race = Race(str(volume), scattering, tuple(centre + (0, 0, distance)), tuple(centre), size)
+    return race.seen_from((1, 0.15, 0.4))
+
+
+def write_cloud(path: Path) -> None:
+    """Billows upon billows, with about 400,000 voxels. The peers need a file, which `demo:cloud` does not have."""
+    random = np.random.default_rng(1)
+    x, y, z = np.ogrid[-80:80, -30:70, -80:80]
+    billows = [(np.array([0.0, 0.0, along]), 26.0) for along in (-32, 0, 32)]
+    for centre, radius in billows:
+        if radius > 6:
+            for outward in random.normal((0, 0.5, 0), 1, (7, 3)):
+                billows.append((centre + 0.9 * radius * outward / np.linalg.norm(outward), 0.45 * radius))
+    density = np.zeros((160, 100, 160), np.float32)
+    for (cx, cy, cz), radius in billows:
+        depth = radius + 2 - np.sqrt((x - cx) ** 2 + (y - cy) ** 2 + (z - cz) ** 2)
+        np.maximum(density, np.clip(depth / 4, 0, 1), out=density)
+    grid = pyopenvdb.FloatGrid()
+    grid.name = "density"
+    grid.copyFromArray(density)
+    pyopenvdb.write(str(path), grid)
+
+
+@functools.cache
+def main_race(session: Session) -> Race:
+    if session.samples is None:
+        write_cloud(session.scratch / "cloud.vdb")
+        return framed_race(session.scratch / "cloud.vdb", session.size)
+    folder = session.samples / "acceptance"
+    scene = json.loads((folder / "race.json").read_text())
+    camera, sun, volume = scene["camera"], scene["lights"][0], scene["volumes"][0]
+    return Race(
+        volume=str(folder / volume["file"]),
+        scattering=volume["scattering"],
+        position=tuple(camera["position"]),
+        look_at=tuple(camera["look_at"]),
+        size=session.size,
+        fov=camera["fov"],
+        sun_direction=tuple(sun["direction"]),
+        irradiance=tuple(sun["irradiance"]),
+        given_reference=str(folder / "reference/race.exr") if session.size == FULL_SIZE else None,
+    )
+
+
+@functools.cache
+def reference_of(session: Session, race: Race) -> Path:
+    if race.given_reference:
+        return Path(race.given_reference)
+    return session.sparse_reference(session.json_file(race.scene()))

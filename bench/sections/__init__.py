@@ -1,0 +1,1 @@
+"""Each module measures one block of the performance page."""
