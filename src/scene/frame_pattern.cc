@@ -64,7 +64,7 @@ std::optional<Pattern> pattern_of(const fs::path& path) {
   std::optional<Pattern> pattern;
   std::size_t longest = 0;
   for (std::size_t i = 0; i < name.size();) {
-    const std::optional<Marker> marker = marker_at_start(std::string_view(name).substr(i));
+    const std::optional<Marker> marker = marker_at_start(std::string_view{name}.substr(i));
     if (marker && marker->length >= longest) {
       longest = marker->length;
       pattern = {name.substr(0, i), name.substr(i + marker->length), std::max(marker->width, 1)};

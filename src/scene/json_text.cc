@@ -154,7 +154,7 @@ class JsonText::Scanner {
   // Blanks comments too. False at the end of the text.
   bool skip_blanks() {
     while ((at_ = text_.find_first_not_of(" \t\n", at_)) != std::string::npos) {
-      const std::string_view rest = std::string_view(text_).substr(at_);
+      const std::string_view rest = std::string_view{text_}.substr(at_);
       std::size_t length = 0;
       if (rest.starts_with("//")) {
         length = std::min(rest.find('\n'), rest.size());
@@ -185,7 +185,7 @@ class JsonText::Scanner {
     Level& level = levels_.back();
     ++level.items;
     if (!level.is_object || text_[at_] != '"') return;
-    const std::string_view key = std::string_view(text_).substr(at_ + 1, mend_string() - at_ - 2);
+    const std::string_view key = std::string_view{text_}.substr(at_ + 1, mend_string() - at_ - 2);
     if (std::ranges::find(level.keys, key) != level.keys.end())
       refuse_here(in_quotes(key) + " is given twice; remove one");
     if (level.keys.size() == kMostKeys) refuse_here(fmt::format("this object has more than {} keys", kMostKeys));
@@ -197,7 +197,7 @@ class JsonText::Scanner {
     std::size_t end = at_ + 1;
     while (end < text_.size() && text_[end] != '"' && text_[end] != '\n') end += text_[end] == '\\' ? 2 : 1;
     if (end >= text_.size() || text_[end] != '"') refuse_here("this string never ends; close it with \"");
-    if (!has_only_escapes(std::string_view(text_).substr(at_, end - at_)))
+    if (!has_only_escapes(std::string_view{text_}.substr(at_, end - at_)))
       std::replace(&text_[at_], &text_[end], '\\', '/');
     return end + 1;
   }
@@ -239,7 +239,7 @@ std::string JsonText::place_of(std::string_view key_path) const {
 }
 
 std::string JsonText::place_at(std::size_t offset) const {
-  const std::string_view before = std::string_view(text_).substr(0, offset);
+  const std::string_view before = std::string_view{text_}.substr(0, offset);
   const std::string_view line = before.substr(before.rfind('\n') + 1);
   const auto characters = std::ranges::count_if(line, [](char c) { return (c & 0xC0) != 0x80; });
   return fmt::format("{}:{}:{}", name_, std::ranges::count(before, '\n') + 1, characters + 1);
