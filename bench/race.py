@@ -49,10 +49,27 @@ def read_density(volume: str) -> Any:
     return pyopenvdb.read(volume, "density")
 
 
+def dense_density(volume: str) -> tuple[Any, Any]:
+    """The index of its first voxel, and an array that has an empty voxel to spare on every side."""
+    low, high = read_density(volume).evalActiveVoxelBoundingBox()
+    first, density = np.subtract(low, 1), np.zeros(np.subtract(high, low) + 3, np.float32)
+    read_density(volume).copyToArray(density, tuple(first.tolist()))
+    return first, density
+
+
+def world_from_index(volume: str) -> Any:
+    """A 4 x 4 matrix, for column vectors."""
+    transform = read_density(volume).transform
+    origin, *ends = (transform.indexToWorld(tuple(corner)) for corner in (np.zeros(3), *np.identity(3)))
+    return np.vstack([np.column_stack([*np.subtract(ends, origin), origin]), (0, 0, 0, 1)])
+
+
 def world_corners(volume: str) -> Any:
-    grid = read_density(volume)
-    corners = itertools.product(*zip(*grid.evalActiveVoxelBoundingBox(), strict=True))
-    return np.array([grid.transform.indexToWorld(corner) for corner in corners])
+    """Of the upright box round the occupied voxels."""
+    first, density = dense_density(volume)
+    matrix = world_from_index(volume)
+    points = (np.argwhere(density > 0) + first) @ matrix[:3, :3].T + matrix[:3, 3]
+    return np.array(list(itertools.product(*zip(points.min(axis=0), points.max(axis=0), strict=True))))
 
 
 def framed_race(volume: Path, size: tuple[int, int]) -> Race:
@@ -60,13 +77,14 @@ def framed_race(volume: Path, size: tuple[int, int]) -> Race:
     corners = world_corners(str(volume))
     centre, extent = corners.mean(axis=0), np.ptp(corners, axis=0)
     distance = (extent[1] / math.tan(math.radians(Race.fov / 2)) + extent[[0, 2]].mean()) / 2
-    scattering = 75 / extent.max() / read_density(str(volume)).evalMinMax()[1]
+    _, density = dense_density(str(volume))
+    scattering = 40 / extent.max() / float(density[density > 0].mean())
     race = Race(str(volume), scattering, tuple(centre + (0, 0, distance)), tuple(centre), size)
     return race.seen_from((1, 0.15, 0.4))
 
 
 def write_cloud(path: Path) -> None:
-    """Billows upon billows, with about 400,000 voxels. The peers need a file, which `demo:cloud` does not have."""
+    """Billows upon billows, with about 300,000 voxels. The peers need a file, which `demo:cloud` does not have."""
     random = np.random.default_rng(1)
     x, y, z = np.ogrid[-80:80, -30:70, -80:80]
     billows = [(np.array([0.0, 0.0, along]), 26.0) for along in (-32, 0, 32)]

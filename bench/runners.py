@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pyopenvdb
 
-from bench.race import Race, read_density, reference_of, world_corners
+from bench.race import Race, dense_density, read_density, reference_of, world_corners, world_from_index
 from bench.session import Session, run
 
 PEERS = Path(__file__).parent / "peers"
@@ -29,6 +30,19 @@ def scored(session: Session, race: Race, picture: Path, seconds: float) -> Resul
 def sfumato(session: Session, race: Race, quality: str) -> Result:
     rendered = session.render(session.json_file(race.scene()), quality, runs=5)
     return scored(session, race, rendered.picture, rendered.seconds)
+
+
+def with_cubic_voxels(session: Session, volume: str) -> Path:
+    """vdb_render refuses a rotation that was rounded to single precision, so such a grid is copied with it mended."""
+    if np.ptp(read_density(volume).transform.voxelSize()) == 0:
+        return Path(volume)
+    matrix = world_from_index(volume)
+    left, sizes, right = np.linalg.svd(matrix[:3, :3])
+    matrix[:3, :3] = sizes.mean() * left @ right
+    grid, copy = read_density(volume).copy(), session.new_file(".vdb")
+    grid.transform = pyopenvdb.createLinearTransform(matrix.T.tolist())
+    pyopenvdb.write(str(copy), grid)
+    return copy
 
 
 @functools.cache
@@ -51,8 +65,8 @@ def vdb_render(session: Session, race: Race, voxels_per_step: float) -> Result:
         "-shadowstep": [voxels_per_step],
     }
     words = [word for name, values in options.items() for word in (name, ",".join(map(str, np.asarray(values))))]
-    picture = session.new_file(".exr")
-    return scored(session, race, picture, run("vdb_render", race.volume, picture, *words)[0])
+    volume, picture = with_cubic_voxels(session, race.volume), session.new_file(".exr")
+    return scored(session, race, picture, run("vdb_render", volume, picture, *words)[0])
 
 
 def job_file(session: Session, race: Race, picture: Path, **settings: object) -> Path:
@@ -78,16 +92,12 @@ def eevee(session: Session, race: Race, samples: int) -> Result:
 
 def mitsuba(session: Session, race: Race, samples: int) -> Result:
     """It reads no VDB, so it is handed a dense array, and is not charged for making that."""
-    grid = read_density(race.volume)
-    low, high = grid.evalActiveVoxelBoundingBox()
-    first = np.subtract(low, 1)
-    density = np.zeros(np.subtract(high, low) + 3, np.float32)
-    grid.copyToArray(density, tuple(first.tolist()))
+    first, density = dense_density(race.volume)
     array, picture = session.new_file(".npy"), session.new_file(".exr")
     np.save(array, density)
 
-    origin, *ends = (grid.transform.indexToWorld(tuple(first - 0.5 + d)) for d in (0, *np.diag(density.shape)))
-    world_from_cube = np.identity(4)
-    world_from_cube[:3] = np.column_stack([*np.subtract(ends, origin), origin])
+    index_from_cube = np.diag([*density.shape, 1.0])
+    index_from_cube[:3, 3] = first - 0.5
+    world_from_cube = world_from_index(race.volume) @ index_from_cube
     job = job_file(session, race, picture, samples=samples, array=str(array), world_from_cube=world_from_cube.tolist())
     return scored(session, race, picture, run(sys.executable, PEERS / "in_mitsuba.py", job)[0])

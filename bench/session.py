@@ -35,8 +35,8 @@ def run(*command: object, environment: Mapping[str, str] | None = None) -> tuple
         raise CommandFailed(f"{words[0]} is not installed") from None
     seconds = time.perf_counter() - start
     if done.returncode != 0:
-        last_line = (done.stderr or done.stdout or "no message").strip().rpartition("\n")[2]
-        raise CommandFailed(f"{Path(words[0]).name} ended with status {done.returncode}: {last_line}")
+        last_lines = "\n".join((done.stderr or done.stdout).splitlines()[-3:])
+        raise CommandFailed(f"{Path(words[0]).name} ended with status {done.returncode}: {last_lines}")
     return seconds, done.stdout
 
 
