@@ -17,15 +17,18 @@ namespace {
 constexpr std::size_t kMostKeys = 256;  // In one object.
 constexpr std::size_t kLineWidth = 120;
 
-// Whether the backslashes of a string are JSON's escapes rather than a Windows path's. No value of a scene holds a
-// control character, so the \n of "C:\new" is a path's.
+// Whether the backslashes of a string are JSON's escapes rather than a Windows path's. In what ends like the name of a
+// file, as "C:\new.vdb" does, the escapes of control characters are a path's too.
 bool has_only_escapes(std::string_view quoted) {
+  const std::size_t dot = quoted.rfind('.');
+  const bool has_extension = dot != std::string_view::npos && quoted.size() - dot >= 3 && quoted.size() - dot <= 6;
+  const char* escapes = has_extension ? R"("\/)" : R"("\/bfnrt)";
   for (std::size_t i = quoted.find('\\'); i != std::string_view::npos; i = quoted.find('\\', i + 2)) {
     const std::string_view rest = quoted.substr(i + 1, 5);
     const bool unicode =
         rest.size() == 5 && rest[0] == 'u' &&
         std::all_of(rest.begin() + 1, rest.end(), [](unsigned char c) { return std::isxdigit(c) != 0; });
-    if (!unicode && rest.find_first_of("\"\\/") != 0) return false;
+    if (!unicode && rest.find_first_of(escapes) != 0) return false;
   }
   return true;
 }

@@ -7,8 +7,8 @@ namespace {
 
 constexpr double kFill = 0.88;  // Of the picture's height or width.
 constexpr double kTurnDegrees = 22;
-constexpr double kLeastTiltDegrees = 8;
-constexpr double kMostTiltDegrees = 48;
+constexpr double kLeastTiltDegrees = 6;
+constexpr double kMostTiltDegrees = 38;
 constexpr int kTurntableSides = 24;
 
 // Round the points, in the axes of a view from `origin`: x right, y up, z forward.
@@ -21,16 +21,16 @@ Box seen_from(const Basis& view, Vec3 origin, std::span<const Vec3> points) {
   return box;
 }
 
-// From the front as modelling programs have it, a little to the right and above. A subject that is far wider from the
+// From the front as modelling programs have it, a little to the right and above. A subject that is wider from the
 // side is seen from there, and a flat one from higher up.
 Vec3 pleasing_direction(Vec3 up, std::span<const Vec3> points) {
   Basis front = Basis::looking(main_axis(up) == 2 ? Vec3{0, 1, 0} : Vec3{0, 0, -1}, up);
   Vec3 size = seen_from(front, {}, points).size();
-  if (size.z > 1.6 * size.x) {
+  if (size.z > 1.15 * size.x) {
     front = Basis::looking(-front.right, up);
     std::swap(size.x, size.z);
   }
-  const double flatness = size.z > size.y ? 1 - size.y / size.z : 0;
+  const double flatness = size.z > size.y ? std::clamp((0.7 - size.y / size.z) / 0.3, 0.0, 1.0) : 0;
   const double tilt = radians(kLeastTiltDegrees + (kMostTiltDegrees - kLeastTiltDegrees) * flatness);
   const Vec3 level = Affine::rotation(front.up, kTurnDegrees).vector(front.forward);
   return level * std::cos(tilt) - front.up * std::sin(tilt);

@@ -25,25 +25,26 @@ struct Mood {
 };
 
 constexpr std::array<RigLight, kRigNames.size()> kRig{
-    {{{-0.72, 0.62, 0.32}, {1, 0.92, 0.8}}, {{0.75, 0.1, 0.65}, {0.62, 0.78, 1}}, {{0.5, 0.5, -0.7}, {0.9, 0.95, 1}}}};
-constexpr Mood kCloudMood{{20, 3, 7}, {0.045, 0.06, 0.095}, {0.018, 0.028, 0.052}};
-constexpr Mood kFireMood{{6, 1, 5}, {0.02, 0.025, 0.04}, {0.006, 0.007, 0.011}};
-constexpr Mood kMixedMood{{9, 1.5, 4}, {0.05, 0.065, 0.1}, {0.018, 0.028, 0.052}};
-constexpr Mood kSolidMood{{3.2, 0.8, 2}, {0.07, 0.08, 0.11}, {0.018, 0.028, 0.052}};
+    {{{-0.8, 0.58, 0.1}, {1, 0.84, 0.65}}, {{0.7, 0.3, 0.65}, {0.45, 0.66, 1}}, {{0.6, 0.35, -0.72}, {0.7, 0.84, 1}}}};
+constexpr Rgb kDusk{0.014, 0.024, 0.05};
+constexpr Mood kCloudMood{{30, 2.2, 6}, {0.025, 0.038, 0.07}, kDusk};
+constexpr Mood kFireMood{{7, 0.6, 5}, {0.012, 0.016, 0.03}, {0.006, 0.007, 0.011}};
+constexpr Mood kMixedMood{{12, 1.3, 4}, {0.04, 0.055, 0.09}, kDusk};
+constexpr Mood kSolidMood{{5, 0.9, 2.5}, {0.05, 0.06, 0.09}, kDusk};
 
 // Optical depths along a typical line through a volume.
-constexpr double kCloudDepth = 14;
-constexpr double kSootDepth = 4;
+constexpr double kCloudDepth = 20;
+constexpr double kSootDepth = 5;
 constexpr double kFogDepth = 1;
 constexpr double kDeepestVoxel = 1;  // A grid that is opaque within one voxel shows its lattice.
 constexpr double kCloudAlbedo = 0.98;
-constexpr double kSootAlbedo = 0.45;
+constexpr double kSootAlbedo = 0.22;
 constexpr double kAnisotropy = 0.2;
 constexpr double kCoarseVoxels = 30'000;
 
-constexpr double kFlameKelvin = 2400;     // At the peak of a fitted grid.
+constexpr double kFlameKelvin = 2500;     // At the peak of a fitted grid.
 constexpr double kFlameEdgeKelvin = 900;  // Where a flame grid begins.
-constexpr double kFlameRadiance = 2;      // Along a typical line through the flame.
+constexpr double kFlameRadiance = 3;      // Along a typical line through the flame.
 
 // Saved scenes are for people to edit, so fitted numbers are short.
 double rounded(double x, int digits = 3) {

@@ -80,6 +80,10 @@ TEST(SceneText, TakesWhatLooksLikeAnEscapeInAWindowsPathAsAFolder) {
   EXPECT_THAT(document(R"({"volumes": [{"file": "a//b/*c*/d.vdb"}]})").named_files(), ElementsAre("a//b/*c*/d.vdb"));
 }
 
+TEST(SceneText, KeepsTheEscapesOfOtherStrings) {
+  EXPECT_EQ(document(R"({"volumes": [{"file": "a.vdb", "grid": "a\tb\\"}]})").at(1).volumes.at(0).grid, "a\tb\\");
+}
+
 TEST(SceneText, NamesThePlaceOfASyntaxError) {
   EXPECT_THAT(fault("{\n  \"ambient\": 1\n  \"lights\": []\n}"), AllOf(StartsWith("shot.json:3:"), HasSubstr("comma")));
   EXPECT_THAT(fault("{\n  ambient: 1}"), AllOf(StartsWith("shot.json:2:3: "), HasSubstr("double quotes")));
