@@ -44,14 +44,14 @@ void InputFile::refuse_truncated() const {
 }
 
 ByteReader::ByteReader(const InputFile& file, std::uint64_t begin, std::uint64_t end)
-    : file_(&file), position_(begin), end_(end) {
+    : file_(&file), position_(begin), end_(end), whole_file_(begin == 0 && end == file.size()) {
   if (end > file.size()) file.refuse_truncated();
   if (begin > end) refuse_damaged("an offset points the wrong way");
 }
 
 void ByteReader::skip(std::uint64_t count) {
   if (count > end_ - position_) {
-    if (end_ == file_->size()) file_->refuse_truncated();
+    if (whole_file_) file_->refuse_truncated();
     refuse_damaged("a length is too great");
   }
   position_ += count;

@@ -55,6 +55,7 @@ class ByteReader {
   const InputFile* file_;
   std::uint64_t position_;
   std::uint64_t end_;
+  bool whole_file_;
   std::uint64_t buffer_begin_ = 0;
   std::vector<char> buffer_;
 };

@@ -73,8 +73,8 @@ class Gltf {
     } else {
       camera.fov_degrees = lens.at("perspective").at("yfov").get<double>() * 180 / kPi;
     }
-    if (!std::isfinite(mean(camera.look_at + camera.up)) || camera.ortho_height == 0 ||
-        !(camera.fov_degrees > 0 && camera.fov_degrees < 180)) {
+    if (!std::isfinite(mean(camera.look_at + camera.up)) || camera.ortho_height == 0 || camera.fov_degrees <= 0 ||
+        camera.fov_degrees >= 180) {
       refuse_damaged("the camera has no direction or no field of view");
     }
     return camera;
@@ -190,7 +190,7 @@ class Gltf {
       const InputFile file(path_.parent_path() / percent_decoded(uri));
       return std::string(ByteReader(file, start, start + size).bytes(size));
     }
-    const std::string decoded = base64_decoded(std::string_view(uri).substr(uri.find(',') + 1));
+    const std::string decoded = base64_decoded(std::string_view{uri}.substr(uri.find(',') + 1));
     const std::string_view all = uri.empty() ? binary_chunk_ : decoded;
     if (start + size > all.size()) refuse_damaged("an animation runs past the end of its buffer");
     return std::string(all.substr(start, size));

@@ -131,7 +131,7 @@ void check_ply(const InputFile& file, std::string& bytes) {
   std::string plain = "ply\nformat " + header.format + " 1.0\nelement edge 1\nproperty uchar x\n";
   for (const PlyElement& element : header.elements) plain += element.drawn ? element.declaration : "";
   plain += text ? "end_header\n0\n" : "end_header\n0";
-  std::string_view body = std::string_view(bytes).substr(last_line_end + 1);
+  std::string_view body = std::string_view{bytes}.substr(last_line_end + 1);
   for (const PlyElement& element : header.elements) {
     if (element.count > body.size()) file.refuse_truncated();
     for (std::uint64_t i = 0; i < element.count; ++i) {
@@ -171,7 +171,7 @@ void check_stl(const InputFile& file, std::string& bytes) {
 // OBJ has no counts, so only a last line that breaks off shows a truncated file.
 void check_obj(const InputFile& file, std::string& bytes) {
   if (bytes.find('\0') < bytes.find_last_not_of('\0')) refuse_mislabelled(file, "an OBJ");
-  std::string_view last_line = std::string_view(bytes).substr(bytes.find_last_of("\r\n") + 1);
+  std::string_view last_line = std::string_view{bytes}.substr(bytes.find_last_of("\r\n") + 1);
   const std::string_view keyword = take_word(last_line);
   take_word(last_line);
   take_word(last_line);

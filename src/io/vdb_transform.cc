@@ -52,10 +52,9 @@ Grid resampled(const Field& field, const Frustum& frustum, Vec3 origin) {
       box.include(Vec3{(p.x - axis.x) * stretch(p.z), (p.y - axis.y) * stretch(p.z), p.z});
     }
     const double blocks = box.size().x * box.size().y / (kBrickCells * kBrickCells);
-    if (!(greatest(max(abs(box.low), abs(box.high))) < kMaxFieldExtent &&
-          blocks + static_cast<double>(reached.size()) < kMaxFieldBricks)) {
-      refuse("its frustum is too wide to resample; export it with a linear transform");
-    }
+    const bool fits = greatest(max(abs(box.low), abs(box.high))) < kMaxFieldExtent &&
+                      blocks + static_cast<double>(reached.size()) < kMaxFieldBricks;
+    if (!fits) refuse("its frustum is too wide to resample; export it with a linear transform");
     for_each_point(brick_of(floor_to_int(box.low)), brick_of(floor_to_int(box.high)),
                    [&](Int3 place) { reached.insert(place); });
   }

@@ -76,7 +76,8 @@ void Tree::read_branch(ByteReader& reader, Int3 place, int log2_side) {
 }
 
 void Tree::add_tile(const Tile& tile) {
-  if (!tile.active && !(tile.value.x < 0 && tile.value != background_)) return;
+  const bool inside_level_set = tile.value.x < 0 && tile.value != background_;
+  if (!tile.active && !inside_level_set) return;
   if (tiles_.size() == kMaxFieldBricks) {
     refuse("{}: a grid has more than the limit of {} tiles; resample it", file_->name(), kMaxFieldBricks);
   }

@@ -75,7 +75,7 @@ std::string with_crlf(const std::string& text) {
 class MeshFile : public testing::Test {
  protected:
   std::filesystem::path write(const std::string& name, const std::string& bytes) {
-    const std::filesystem::path path = folder_ / "caf\xC3\xA9 #1" / name;
+    std::filesystem::path path = folder_ / "caf\xC3\xA9 #1" / name;
     std::filesystem::create_directories(path.parent_path());
     std::ofstream(path, std::ios::binary) << bytes;
     return path;
