@@ -3,9 +3,9 @@
 #include <memory>
 #include <span>
 
-#include "stage/stage.h"
 #include "sfumato/picture.h"
 #include "sfumato/render_options.h"
+#include "stage/stage.h"
 
 namespace sfumato {
 

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "light/light_source.h"
+#include "light/lit_volume.h"
+#include "light/memo.h"
+
+namespace sfumato {
+
+// How finely a stage is lit.
+struct LightPlan {
+  struct ForMedium {
+    int refinement = 1;
+    MapSettings map;
+  };
+  std::vector<ForMedium> media;
+  std::vector<int> emitter_refinements;
+  int shadow_map_texels_across = 1024;
+  bool keep_fine_light = true;
+};
+
+// A stage as the view pass needs it.
+struct LitStage {
+  Lighting lighting;
+  std::vector<std::shared_ptr<LitVolume>> volumes;
+};
+
+// The bounds of a stage's parts in the world.
+Box media_bounds(const Stage& stage);
+Box solid_bounds(const Stage& stage);
+
+// Holds every light pass by what it depends on, so that a frame redoes only those that a change has touched.
+class LightPasses {
+ public:
+  // Finds or sets up a stage's passes; this does none of their work. No medium or emitter may be empty, and `solids`
+  // is null if there are none.
+  LitStage prepare(const Stage& stage, const LightPlan& plan, const std::shared_ptr<SolidTracer>& solids);
+
+  // Drops the passes that no stage has been prepared with since the last call.
+  void sweep();
+
+  // Traces the shadow maps that are new. `carry_on` is asked between maps, from any thread.
+  void trace_shadow_maps(const SolidTracer& solids, const std::function<bool()>& carry_on);
+
+  // Frees bricks and, if they hold more than `map_bytes_to_keep`, transmittance maps. They come back when looked up.
+  void release(std::int64_t map_bytes_to_keep);
+
+  [[nodiscard]] Ledger& ledger() { return ledger_; }
+  [[nodiscard]] std::int64_t shadow_map_bytes() const;
+
+ private:
+  LightSource prepare_source(const Stage& stage, const Light& light, const LightPlan& plan);
+  std::shared_ptr<LitVolume> prepare_medium(const Medium& medium, int refinement, const Lighting& lighting,
+                                            Dependencies light_dependencies);
+  std::shared_ptr<LitVolume> prepare_emitter(const Emitter& emitter, int refinement);
+
+  Ledger ledger_;
+  Memo<ShadowMap> shadow_maps_;
+  Memo<TransmittanceMap> transmittance_maps_;
+  Memo<ShadowBricks> shadow_bricks_;
+  Memo<LitVolume> volumes_;
+};
+
+}  // namespace sfumato

@@ -1,0 +1,136 @@
+// Finds points of the world in a light's maps.
+
+#include <bit>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "light/map_lookup.cc"
+#include <hwy/foreach_target.h>
+
+#include "light/encoding-inl.h"
+#include "light/maps-inl.h"
+#include "simd/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sfumato::HWY_NAMESPACE {
+
+namespace {
+
+// Points on one face of a map, in texels. Lanes that are not `inside` it are at texel (0, 0).
+struct FacePoints {
+  Mask inside;
+  Float column, row, depth;
+};
+
+// Which face of a cube round the origin each point is behind, as the axis plus one, with the sign.
+HWY_INLINE Float cube_face(const Float3& local) {
+  const Float3 size{hn::Abs(local.x), hn::Abs(local.y), hn::Abs(local.z)};
+  const Float most = greatest(size);
+  return hn::IfThenElse(
+      size.x == most, hn::CopySignToAbs(splat(1), local.x),
+      hn::IfThenElse(size.y == most, hn::CopySignToAbs(splat(2), local.y), hn::CopySignToAbs(splat(3), local.z)));
+}
+
+// Calls `visit(face number, points)` for each face with a wanted point on it.
+template <class Visit>
+HWY_INLINE void for_each_face(const MapProjection& projection, const Float3& point, Mask wanted, const Visit& visit) {
+  const Float3 local = transform_point(projection.light_from_world(), point);
+  const bool cube = projection.kind() == MapProjection::Kind::kCube;
+  const Float faces = cube ? cube_face(local) : splat(3);
+  int number = -1;
+  for (const MapFace& face : projection.faces()) {
+    ++number;
+    Mask inside = hn::And(wanted, faces == splat(static_cast<float>(face.axis + 1) * face.sign));
+    if (!any(inside)) continue;
+    const Float depth = local[face.axis] * splat(face.sign);
+    const Float scale =
+        projection.kind() == MapProjection::Kind::kParallel ? splat(1) : reciprocal(hn::Max(depth, splat(1e-18F)));
+    Float texel[2];
+    for (int side = 0; side < 2; ++side) {
+      const Float across = local[(face.axis + 1 + side) % 3];
+      texel[side] = hn::MulSub(across, scale, splat(face.first[side])) * splat(face.texels_per_unit);
+      inside = hn::And(inside, hn::And(texel[side] >= zero(), texel[side] < splat(face.size[side] - 1)));
+    }
+    if (!any(inside)) continue;
+    visit(number,
+          FacePoints{inside, hn::IfThenElseZero(inside, texel[0]), hn::IfThenElseZero(inside, texel[1]), depth});
+  }
+}
+
+struct OpticalDepthOnFace {
+  const TransmittanceMap& map;
+  Float& result;
+
+  HWY_INLINE void operator()(int face, const FacePoints& points) const {
+    constexpr int kCells = TransmittanceMap::kTileCells;
+    const Float column = hn::Floor(points.column);
+    const Float row = hn::Floor(points.row);
+    const Float tile_column = hn::Floor((column + splat(0.5F)) * splat(1.0F / kCells));
+    const Float tile_row = hn::Floor((row + splat(0.5F)) * splat(1.0F / kCells));
+    const Float texel = hn::MulAdd(hn::NegMulAdd(tile_row, splat(kCells), row), splat(kTileSide),
+                                   hn::NegMulAdd(tile_column, splat(kCells), column));
+    std::int32_t offsets[kLanes];
+    hn::StoreU(to_int(texel * splat(map.settings().texel_floats())), kInts, offsets);
+    const Lanes tile_columns(tile_column);
+    const Lanes tile_rows(tile_row);
+
+    TexelLookup lookup;
+    lookup.lanes = 0;
+    for (unsigned left = lane_bits(points.inside); left != 0;) {
+      const int first = std::countr_zero(left);
+      const unsigned same =
+          left & lane_bits(hn::And(tile_column == splat(tile_columns[first]), tile_row == splat(tile_rows[first])));
+      left &= ~same;
+      const int x = static_cast<int>(tile_columns[first]);
+      const int y = static_cast<int>(tile_rows[first]);
+      const float* tile = map.tiles().get(map.tile_number(face, x, y), [&] { return march_map_tile(map, face, x, y); });
+      if (tile == nullptr) continue;
+      lookup.lanes |= same;
+      for (unsigned lanes = same; lanes != 0; lanes &= lanes - 1) {
+        lookup.texels[std::countr_zero(lanes)] = tile + offsets[std::countr_zero(lanes)];
+      }
+    }
+    if (lookup.lanes == 0) return;
+    lookup.right = points.column - column;
+    lookup.down = points.row - row;
+    lookup.depth = points.depth;
+    result = result + encoding_of(map.settings()).decode(map.settings(), lookup);
+  }
+};
+
+struct VisibilityOnFace {
+  const ShadowMap& map;
+  Float& result;
+
+  HWY_INLINE void operator()(int face, const FacePoints& points) const {
+    const int width = map.projection().faces()[face].size[0];
+    const Float column = hn::Floor(points.column);
+    const Float row = hn::Floor(points.row);
+    const Int texel = to_int(row) * hn::Set(kInts, width) + to_int(column);
+    const float* depths = map.depths(face);
+    Float lit[4];
+    for (int corner = 0; corner < 4; ++corner) {
+      lit[corner] =
+          hn::IfThenElseZero(points.depth < gather(depths + corner / 2 * width + corner % 2, texel), splat(1));
+    }
+    const Float right = points.column - column;
+    const Float blend = lerp(lerp(lit[0], lit[1], right), lerp(lit[2], lit[3], right), points.row - row);
+    result = hn::IfThenElse(points.inside, blend, result);
+  }
+};
+
+}  // namespace
+
+Float look_up_optical_depth(const TransmittanceMap& map, const Float3& point, Mask wanted) {
+  Float result = zero();
+  for_each_face(map.projection(), point, wanted, OpticalDepthOnFace{map, result});
+  return result;
+}
+
+Float look_up_visibility(const ShadowMap& map, const Float3& point, Mask wanted) {
+  Float result = splat(1);
+  for_each_face(map.projection(), point, wanted, VisibilityOnFace{map, result});
+  return result;
+}
+
+}  // namespace sfumato::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,148 @@
+#include "render/view_pass.h"
+
+#include <bit>
+
+#include "field/traversal.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "render/view_pass.cc"
+#include <hwy/foreach_target.h>
+
+#include "render/view_tile-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sfumato::HWY_NAMESPACE {
+
+void ViewTile::record(int packet, const Span& depths, const Float3& radiance, Float alpha) const {
+  const Lanes near(depths.near);
+  const Lanes far(depths.far);
+  const Lanes red(radiance.x);
+  const Lanes green(radiance.y);
+  const Lanes blue(radiance.z);
+  const Lanes alphas(alpha);
+  for (unsigned lanes = lane_bits(hn::Max(greatest(radiance), alpha) > zero()); lanes != 0; lanes &= lanes - 1) {
+    const int i = std::countr_zero(lanes);
+    result->pieces[packet * kLanes + i].push_back({near[i], far[i], {red[i], green[i], blue[i]}, alphas[i]});
+  }
+}
+
+namespace {
+
+void find_stretches(const ViewPass::View& view, const TileRequest& request, std::vector<VolumeStretch>& stretches) {
+  thread_local std::vector<Interval> intervals;
+  stretches.clear();
+  for (const auto& volume : view.stage.volumes) {
+    const Pencil rays = request.rays.transformed(volume->lattice.index_from_world());
+    // A step reaches half way to the next plane, and the margin keeps the first and last one whole.
+    const double margin = 1.5 * view.plan.plane_stride / length(rays.first.direction);
+    intervals.clear();
+    find_occupied_intervals(volume->lattice.field(), rays.bounds(request.columns, request.rows), {0, kInfinity}, margin,
+                            intervals);
+    for (const Interval& depths : intervals) stretches.push_back({volume.get(), depths});
+  }
+}
+
+void start_rays(ViewTile& tile) {
+  const TileRequest& request = *tile.request;
+  const TileRays rays(request.rays, request.columns, request.rows);
+  for (int i = 0; i < kPackets; ++i) {
+    ViewPacket& packet = tile.packets[i];
+    packet.rays = rays.packet(i);
+    const Float squared = dot(packet.rays.direction, packet.rays.direction);
+    packet.speed = squared * reciprocal_sqrt(squared);
+    const Mask in_picture = hn::And(load(&kRayColumns[i * kLanes]) < splat(request.columns),
+                                    load(&kRayRows[i * kLanes]) < splat(request.rows));
+    packet.far = hn::IfThenElseZero(in_picture, splat(kHuge));
+    packet.radiance = thrice(zero());
+    packet.transmittance = thrice(splat(1));
+    packet.fog_spans.clear();
+    packet.profile.clear();
+  }
+}
+
+// Returns the greatest depth of any fog along the rays.
+float enter_fogs(ViewTile& tile) {
+  tile.fogs.clear();
+  Float farthest = zero();
+  for (const FogBox& fog : tile.lighting().fogs) {
+    bool crossed = false;
+    for (ViewPacket& packet : tile.packets) {
+      const Span span = cross_fog(fog, packet.rays).within({zero(), packet.far});
+      const Mask inside = span.near < span.far;
+      packet.fog_spans.push_back({hn::IfThenElseZero(inside, span.near), hn::IfThenElseZero(inside, span.far)});
+      farthest = hn::Max(farthest, packet.fog_spans.back().far);
+      crossed |= any(inside);
+    }
+    if (crossed) {
+      tile.fogs.push_back(&fog);
+    } else {
+      for (ViewPacket& packet : tile.packets) packet.fog_spans.pop_back();
+    }
+  }
+  return greatest_lane(farthest);
+}
+
+void choose_lights(ViewTile& tile, double fog_depth, const std::vector<VolumeStretch>& stretches) {
+  double farthest = fog_depth;
+  for (const VolumeStretch& stretch : stretches) farthest = std::max(farthest, stretch.depths.far);
+  if (tile.view->tracer != nullptr) {
+    Float solid_depth = zero();
+    for (const ViewPacket& p : tile.packets)
+      solid_depth = hn::Max(solid_depth, hn::IfThenElseZero(p.far < splat(kHuge), p.far));
+    farthest = std::max<double>(farthest, greatest_lane(solid_depth));
+  }
+  const TileRequest& request = *tile.request;
+  cull_lights(tile.view->lights.at(request.first_column, request.first_row), request.rays, request.columns,
+              request.rows, {0, farthest}, tile.lights);
+}
+
+}  // namespace
+
+void render_view_tile(const ViewPass::View& view, const TileRequest& request, TileResult& result) {
+  thread_local std::vector<VolumeStretch> stretches;
+  find_stretches(view, request, stretches);
+  if (stretches.empty() && view.tracer == nullptr && view.stage.lighting.fogs.empty()) {
+    result.rgba.fill(0);
+    return;
+  }
+
+  thread_local const auto workspace = std::make_unique<ViewTile>();
+  ViewTile& tile = *workspace;
+  tile.view = &view;
+  tile.request = &request;
+  tile.result = &result;
+  start_rays(tile);
+  if (view.tracer != nullptr) trace_solids(tile);
+  choose_lights(tile, enter_fogs(tile), stretches);
+  if (!stretches.empty()) march_volumes(tile, stretches);
+  for (int i = 0; i < kPackets && !tile.fogs.empty(); ++i) {
+    scatter_in_fog(tile, i);
+    ViewPacket& packet = tile.packets[i];
+    packet.transmittance = packet.transmittance * exp_negative(tile.fog_optical_depth(packet, packet.far));
+  }
+  if (view.tracer != nullptr) shade_solids(tile);
+
+  for (int i = 0; i < kPackets; ++i) {
+    const ViewPacket& packet = tile.packets[i];
+    const Float3& light = packet.radiance;
+    const Float most = splat(kHuge);
+    hn::StoreInterleaved4(hn::Min(light.x, most), hn::Min(light.y, most), hn::Min(light.z, most),
+                          saturate(mean(thrice(splat(1)) - packet.transmittance)), kFloats,
+                          &result.rgba[i * kLanes * 4]);
+  }
+}
+
+}  // namespace sfumato::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sfumato {
+
+HWY_EXPORT(render_view_tile);
+
+void ViewPass::render(const TileRequest& request, TileResult& result) const {
+  HWY_DYNAMIC_DISPATCH(render_view_tile)(view_, request, result);
+}
+
+}  // namespace sfumato
+#endif

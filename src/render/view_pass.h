@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "light/light_passes.h"
+#include "render/light_culling.h"
+#include "render/quality.h"
+#include "render/tile.h"
+
+namespace sfumato {
+
+// The main path: marches each tile front to back through solids, volumes and fog, on the best instruction set.
+class ViewPass : public Integrator {
+ public:
+  // All that the kernels read.
+  struct View {
+    LitStage stage;
+    ViewPlan plan;
+    std::vector<Solid> solids;
+    std::shared_ptr<const SolidTracer> tracer;  // Null if there are no solids.
+    LightBlocks lights;
+  };
+
+  explicit ViewPass(View view) : view_(std::move(view)) {}
+
+  void render(const TileRequest& request, TileResult& result) const override;
+
+ private:
+  View view_;
+};
+
+}  // namespace sfumato

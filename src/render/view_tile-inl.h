@@ -1,0 +1,82 @@
+// A tile on its way through the view pass, and the steps of that pass.
+
+#if defined(SFUMATO_RENDER_VIEW_TILE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SFUMATO_RENDER_VIEW_TILE_INL_H
+#undef SFUMATO_RENDER_VIEW_TILE_INL_H
+#else
+#define SFUMATO_RENDER_VIEW_TILE_INL_H
+#endif
+
+#include <vector>
+
+#include "light/incident-inl.h"
+#include "render/view_pass.h"
+#include "simd/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sfumato::HWY_NAMESPACE {
+
+// From depth `t` to the next of these, the transmittance of the volumes has this mean.
+struct alignas(64) TransmittancePiece {
+  Float t;
+  Float3 integral;  // Of transmittance over depth, up to `t`.
+  Float3 mean;
+};
+
+struct alignas(64) ViewPacket {
+  RayPacket rays;
+  Float speed;           // World units for each unit of depth.
+  Float far;             // Where the rays end: at a solid, or where no more light gets through.
+  Float3 radiance;       // Gathered so far.
+  Float3 transmittance;  // Of the volumes so far. That of fog has a closed form, and is kept apart.
+  std::vector<Span> fog_spans;
+  std::vector<TransmittancePiece> profile;  // Kept only where there is fog, which is dimmed by it.
+};
+
+struct alignas(64) ViewTile {
+  ViewPacket packets[kPackets];
+  HitBundle hits[kTileRays / kBundleRays];
+  const ViewPass::View* view;
+  const TileRequest* request;
+  TileResult* result;
+  std::vector<const FogBox*> fogs;  // Those that a ray crosses.
+  LightList lights;                 // Those that may reach a ray.
+
+  [[nodiscard]] const Lighting& lighting() const { return view->stage.lighting; }
+
+  // From the camera to depth t.
+  [[nodiscard]] HWY_INLINE Float3 fog_optical_depth(const ViewPacket& packet, Float t) const {
+    Float3 sum = thrice(zero());
+    for (std::size_t i = 0; i < fogs.size(); ++i) {
+      const Span& span = packet.fog_spans[i];
+      sum = mul_add(splat(fogs[i]->extinction), Span{span.near, hn::Min(span.far, t)}.length() * packet.speed, sum);
+    }
+    return sum;
+  }
+
+  // Notes what a stretch of each ray has added, for deep pictures and depth.
+  void record(int packet, const Span& depths, const Float3& radiance, Float alpha) const;
+};
+
+// Ends each ray at the first solid.
+void trace_solids(ViewTile& tile);
+
+// Where the rays may meet a volume.
+struct VolumeStretch {
+  const LitVolume* volume;
+  Interval depths;
+};
+
+// Adds the light of the media and emitters, and dims the rays.
+void march_volumes(ViewTile& tile, const std::vector<VolumeStretch>& stretches);
+
+// Adds the light of the fog: its shafts and its glow.
+void scatter_in_fog(ViewTile& tile, int packet);
+
+// Adds the light of the solids that the rays end on, and stops what is behind them. Transmittance includes the fog's.
+void shade_solids(ViewTile& tile);
+
+}  // namespace sfumato::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,252 @@
+// Marches a tile through its volumes, front to back. Where several overlap, the one with the finest lattice leads: the
+// rays step from one of its planes to the next, and the others are sampled at those steps.
+
+#include <algorithm>
+#include <bit>
+#include <memory>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "render/volume_march.cc"
+#include <hwy/foreach_target.h>
+
+#include "render/volume_sampler-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sfumato::HWY_NAMESPACE {
+
+namespace {
+
+// Below this share of a ray's length along the tile's main axis, planes are too far apart to step by.
+constexpr double kLeastAlongAxis = 0.35;
+
+class VolumeMarch {
+ public:
+  void march(ViewTile& tile, const std::vector<VolumeStretch>& stretches) {
+    tile_ = &tile;
+    aimed_at_ = nullptr;
+    grey_ = std::ranges::all_of(stretches, [](const auto& s) { return is_uniform(s.volume->material.extinction()); });
+    live_.clear();
+    for (int packet = 0; packet < kPackets; ++packet) live_.push_back(packet);
+    cuts_.clear();
+    for (const VolumeStretch& stretch : stretches) cuts_.insert(cuts_.end(), {stretch.depths.near, stretch.depths.far});
+    std::ranges::sort(cuts_);
+    for (std::size_t i = 1; i < cuts_.size() && !live_.empty(); ++i) {
+      segment_ = {cuts_[i - 1], cuts_[i]};
+      if (!segment_.empty() && choose_volumes(stretches)) march_segment();
+    }
+  }
+
+ private:
+  bool choose_volumes(const std::vector<VolumeStretch>& stretches) {
+    active_.clear();
+    for (const VolumeStretch& stretch : stretches) {
+      if (stretch.depths.within(segment_).empty()) continue;
+      if (samplers_.size() == active_.size()) samplers_.push_back(std::make_unique<VolumeSampler>());
+      VolumeSampler* sampler = samplers_[active_.size()].get();
+      sampler->start(*tile_, *stretch.volume);
+      active_.push_back({sampler});
+    }
+    return !active_.empty();
+  }
+
+  void march_segment() {
+    const auto cell_size = [](const Active& active) { return active.sampler->volume().lattice.cell_size(); };
+    const Lattice& leader = std::ranges::min_element(active_, {}, cell_size)->sampler->volume().lattice;
+    const TileRequest& request = *tile_->request;
+    const Pencil rays = request.rays.transformed(leader.lattice_from_world());
+    const RayBounds bounds = rays.bounds(request.columns, request.rows);
+    const int axis = main_axis(bounds.directions.centre());
+    const double least_along = std::max(bounds.directions.low[axis], -bounds.directions.high[axis]);
+    const double longest = length(max(abs(bounds.directions.low), abs(bounds.directions.high)));
+    if (least_along < kLeastAlongAxis * longest) {
+      march_by_depth(tile_->view->plan.plane_stride / longest);
+      return;
+    }
+    if (aimed_at_ != &leader) {
+      beam_.aim(TileRays(rays, request.columns, request.rows), axis, rays.first.origin[axis]);
+      for (int packet = 0; packet < kPackets; ++packet) {
+        if (!std::ranges::binary_search(live_, packet)) beam_.retire(packet);
+      }
+      aimed_at_ = &leader;
+    }
+    for (Active& active : active_) {
+      active.on_planes = active.sampler->volume().lattice.lattice_from_world() == leader.lattice_from_world();
+    }
+    Box reach = bounds.at(segment_.near);
+    reach.include(bounds.at(segment_.far));
+    march_by_planes(reach.low[axis], reach.high[axis], bounds.directions.low[axis] > 0);
+  }
+
+  void march_by_planes(double low, double high, bool rising) {
+    const int stride = tile_->view->plan.plane_stride;
+    const int lowest = static_cast<int>(std::round(low / stride)) * stride;
+    const int highest = static_cast<int>(std::round(high / stride)) * stride;
+    RunPlanes planes{rising ? lowest : highest, rising ? stride : -stride, 0};
+    for (; planes.first >= lowest && planes.first <= highest && !live_.empty();
+         planes.first += planes.count * planes.stride) {
+      const int last = rising ? std::min(planes.first | 7, highest) : std::max(planes.first & ~7, lowest);
+      planes.count = (last - planes.first) / planes.stride + 1;
+      bool occupied = false;
+      for (Active& active : active_) {
+        active.occupied = !active.on_planes || active.sampler->fill_windows(beam_, planes);
+        occupied |= active.occupied;
+      }
+      if (!occupied) continue;
+      const float start = beam_.along(planes.first - planes.stride / 2.0);
+      std::size_t kept = 0;
+      for (const int packet : live_) {
+        set_steps(packet, beam_.t(packet, start), beam_.t_per_plane(packet) * splat(planes.stride), planes.count);
+        if (sample_and_composite(packet, planes)) live_[kept++] = packet;
+      }
+      live_.resize(kept);
+    }
+  }
+
+  // For rays that fan out too widely to share an axis, as in a tiny picture with a wide lens.
+  void march_by_depth(double step) {
+    for (double t = segment_.near; t < segment_.far && !live_.empty(); t += step * kRunSteps) {
+      std::size_t kept = 0;
+      for (const int packet : live_) {
+        set_steps(packet, splat(t), splat(step), kRunSteps);
+        if (sample_and_composite(packet, {})) live_[kept++] = packet;
+      }
+      live_.resize(kept);
+    }
+  }
+
+  HWY_INLINE void set_steps(int packet, Float start, Float step, int count) {
+    const Float far = hn::Min(tile_->packets[packet].far, splat(segment_.far));
+    const Float near = hn::Min(splat(segment_.near), far);
+    run_.count = count;
+    run_.filled = 0;
+#pragma GCC unroll 9
+    for (int i = 0; i <= kRunSteps; ++i) run_.bounds[i] = clamp(hn::MulAdd(step, splat(i), start), near, far);
+  }
+
+  // False once all of the packet's rays have ended.
+  HWY_INLINE bool sample_and_composite(int index, const RunPlanes& planes) {
+    for (const Active& active : active_) {
+      if (!active.occupied) continue;
+      if (active.on_planes) {
+        active.sampler->sample_planes(beam_, planes, index, run_);
+      } else {
+        active.sampler->sample_steps(index, run_);
+      }
+    }
+    ViewPacket& packet = tile_->packets[index];
+    const Float end = run_.bounds[run_.count];
+    if (run_.filled != 0) {
+      tile_->result->view_samples += std::popcount(run_.filled) * hn::CountTrue(kFloats, run_.bounds[0] < end);
+      if (!tile_->fogs.empty() || tile_->request->record_pieces) {
+        composite_in_full(index);
+      } else if (grey_) {
+        composite_grey(packet);
+      } else {
+        composite_coloured(packet);
+      }
+      const Mask clear = greatest(packet.transmittance) >= splat(tile_->view->plan.cutoff);
+      if (tile_->request->record_pieces) record_cutoff(index, clear, end);
+      packet.transmittance = only_where(clear, packet.transmittance);
+      packet.far = hn::IfThenElse(clear, packet.far, end);
+    }
+    if (any(packet.far > end)) return true;
+    beam_.retire(index);
+    return false;
+  }
+
+  HWY_INLINE void composite_grey(ViewPacket& packet) const {
+    Float3 radiance = packet.radiance;
+    Float transmittance = packet.transmittance.x;
+    for (unsigned left = run_.filled; left != 0; left &= left - 1) {
+      const int step = std::countr_zero(left);
+      const Passage passage = pass_through(run_.optical_depth[step].x);
+      radiance = mul_add(run_.radiance[step], transmittance * passage.mean, radiance);
+      transmittance = transmittance * passage.through;
+    }
+    packet.radiance = radiance;
+    packet.transmittance = thrice(transmittance);
+  }
+
+  // Dims a transmittance by one step, and returns its mean along that step.
+  HWY_INLINE Float3 pass_step(int step, Float3& transmittance) const {
+    const Passage red = pass_through(run_.optical_depth[step].x);
+    const Passage green = pass_through(run_.optical_depth[step].y);
+    const Passage blue = pass_through(run_.optical_depth[step].z);
+    const Float3 mean = transmittance * Float3{red.mean, green.mean, blue.mean};
+    transmittance = transmittance * Float3{red.through, green.through, blue.through};
+    return mean;
+  }
+
+  HWY_INLINE void composite_coloured(ViewPacket& packet) const {
+    Float3 radiance = packet.radiance;
+    Float3 transmittance = packet.transmittance;
+    for (unsigned left = run_.filled; left != 0; left &= left - 1) {
+      const int step = std::countr_zero(left);
+      radiance = mul_add(run_.radiance[step], pass_step(step, transmittance), radiance);
+    }
+    packet.radiance = radiance;
+    packet.transmittance = transmittance;
+  }
+
+  // The same, but dimmed by fog, and leaving the records that fog and deep pictures need.
+  void composite_in_full(int index) const {
+    ViewPacket& packet = tile_->packets[index];
+    Float3 integral = thrice(zero());
+    for (int step = 0; step < run_.count; ++step) {
+      const Span depths{run_.bounds[step], run_.bounds[step + 1]};
+      if ((run_.filled >> step & 1) == 0) {
+        integral = mul_add(packet.transmittance, depths.length(), integral);
+        continue;
+      }
+      const Float3 mean_transmittance = pass_step(step, packet.transmittance);
+      integral = mul_add(mean_transmittance, depths.length(), integral);
+      const Float middle = (depths.near + depths.far) * splat(0.5F);
+      const Float3 seen = mean_transmittance * exp_negative(tile_->fog_optical_depth(packet, middle));
+      packet.radiance = mul_add(run_.radiance[step], seen, packet.radiance);
+      if (tile_->request->record_pieces) {
+        tile_->record(index, depths, run_.radiance[step] * seen, mean(run_.optical_depth[step] * seen));
+      }
+    }
+    if (tile_->fogs.empty()) return;
+    if (packet.profile.empty()) packet.profile.push_back({zero(), thrice(zero()), thrice(splat(1))});
+    const Span depths{run_.bounds[0], run_.bounds[run_.count]};
+    const TransmittancePiece gap = packet.profile.back();
+    const Float3 before = mul_add(gap.mean, depths.near - gap.t, gap.integral);
+    packet.profile.push_back({depths.near, before, integral * reciprocal(nonzero(depths.length()))});
+    packet.profile.push_back({depths.far, before + integral, packet.transmittance});
+  }
+
+  // The little light that a ray still passes when it is cut off is counted as stopped in its last step.
+  void record_cutoff(int index, Mask clear, Float end) const {
+    const ViewPacket& packet = tile_->packets[index];
+    const Float3 left = packet.transmittance * exp_negative(tile_->fog_optical_depth(packet, end));
+    tile_->record(index, {run_.bounds[0], end}, thrice(zero()), hn::IfThenZeroElse(clear, mean(left)));
+  }
+
+  struct Active {
+    VolumeSampler* sampler;
+    bool on_planes = false;  // It shares the leader's lattice.
+    bool occupied = true;    // In the current run.
+  };
+
+  Beam beam_;
+  Run run_;
+  ViewTile* tile_;
+  const Lattice* aimed_at_;
+  Interval segment_;  // Of depth, in which the same volumes are active.
+  bool grey_;
+  std::vector<double> cuts_;
+  std::vector<int> live_;
+  std::vector<Active> active_;
+  std::vector<std::unique_ptr<VolumeSampler>> samplers_;
+};
+
+}  // namespace
+
+void march_volumes(ViewTile& tile, const std::vector<VolumeStretch>& stretches) {
+  thread_local const auto march = std::make_unique<VolumeMarch>();
+  march->march(tile, stretches);
+}
+
+}  // namespace sfumato::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
