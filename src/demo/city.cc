@@ -14,8 +14,9 @@ constexpr int kBlocks = 16;  // Along a side.
 constexpr double kPitch = 44;
 constexpr double kStreetWidth = 16;
 constexpr double kHalfSide = kBlocks * kPitch / 2;
+constexpr Vec3 kDowntown{0, 0, -60};
 constexpr double kStorey = 3.2;
-constexpr int kLightsPerSearchlight = 75;
+constexpr int kLightsPerSearchlight = 150;
 
 struct Building {
   std::vector<Box> tiers;  // From the ground up.
@@ -23,9 +24,9 @@ struct Building {
 };
 
 Building building_on(const Box& lot, Random& random) {
-  const double downtown = std::exp(-std::pow(length(lot.centre() - Vec3{0, 0, -60}) / 130, 2));
+  const double downtown = std::exp(-std::pow(length(lot.centre() - kDowntown) / 130, 2));
   const double storeys = random.between(2, 4.5) + 42 * downtown * std::pow(random.between(0, 1), 4);
-  Building building{.color = Rgb{0.3, 0.29, 0.28} * random.between(0.5, 1.3)};
+  Building building{.color = Rgb{0.22, 0.21, 0.2} * random.between(0.5, 1.3)};
   Box tier = lot;
   for (const double share : storeys > 12 ? std::vector{0.65, 0.88, 1.0} : std::vector{1.0}) {
     tier.high.y = std::round(storeys * share) * kStorey;
@@ -104,7 +105,12 @@ Mesh make_city() {
   constexpr double kEdge = 4 * kHalfSide;
   builder.quad({{{-kEdge, 0, -kEdge}, {kEdge, 0, -kEdge}, {kEdge, 0, kEdge}, {-kEdge, 0, kEdge}}}, Rgb::all(0.1));
   for (const Building& building : buildings()) {
-    for (const Box& tier : building.tiers) builder.box(tier.low, tier.high, building.color);
+    for (const Box& tier : building.tiers) {
+      builder.box(tier.low, tier.high, building.color);
+      // A pale roof sets the building off from its walls, which ambient light alone would not.
+      builder.box({tier.low.x + 0.4, tier.high.y, tier.low.z + 0.4}, tier.high + Vec3{-0.4, 0.2, -0.4},
+                  building.color * 2.2);
+    }
   }
   return std::move(builder).finish("city");
 }
@@ -124,6 +130,7 @@ std::string city_lights(int count) {
   constexpr std::array<Rgb, 3> kBeams{{{0.45, 0.7, 1}, {0.8, 0.9, 1}, {1, 0.3, 0.6}}};
   Random random(2);
   std::vector<Building> roofs = buildings();
+  std::erase_if(roofs, [](const Building& building) { return length(building.tiers[0].low - kDowntown) > 210; });
   shuffle(roofs, random);
   const std::vector<Lamp> lamps = street_lamps(count, random);
   std::string text;
@@ -131,14 +138,14 @@ std::string city_lights(int count) {
     if (i > 0) text += ",\n";
     if (i % kLightsPerSearchlight == 0) {
       const int number = i / kLightsPerSearchlight;
-      const Box& roof = roofs[number].tiers.back();
+      const Box& roof = roofs[number % roofs.size()].tiers.back();
       const Vec3 position{roof.centre().x, roof.high.y + 1, roof.centre().z};
       const Vec3 lean = random.in_cube(-45, 45) * Vec3{1, 0, 1};
-      text += spot(position, position + lean + Vec3{0, 100, 0}, 5, 0.5, kBeams[number % kBeams.size()] * 1.5e6);
+      text += spot(position, position + lean + Vec3{0, 100, 0}, 3.5, 0.7, kBeams[number % kBeams.size()] * 3e6);
     } else {
       const Lamp& lamp = lamps[i];
-      text += spot(lamp.position, lamp.position * Vec3{1, 0, 1}, 64, 0.5,
-                   lamp.on_avenue ? Rgb{0.75, 0.9, 1} * 2200 : Rgb{1, 0.48, 0.14} * 2600);
+      text += spot(lamp.position, lamp.position * Vec3{1, 0, 1}, 84, 0.9,
+                   lamp.on_avenue ? Rgb{0.75, 0.9, 1} * 2600 : Rgb{1, 0.48, 0.14} * 3400);
     }
   }
   return text;

@@ -5,17 +5,17 @@
 namespace sfumato {
 namespace {
 
-constexpr double kPlumeVolume = 27.2;  // In cubic world units; measured.
+constexpr double kPlumeVolume = 41.8;  // In cubic world units; measured.
 constexpr float kSkin = 0.45F;
 
 // A column that widens and leans as it rises from a pool of fuel.
 std::vector<Puff> plume() {
   std::vector<Puff> puffs;
   Random random(5);
-  for (int i = 0; i < 44; ++i) {
-    const double height = 0.125 * i;
-    const double width = 0.62 + 0.6 * std::exp(-2 * height) + 0.034 * height * height;
-    const Vec3 axis{0.05 * height * height + 0.15 * std::sin(1.6 * height), height, 0};
+  for (int i = 0; i < 62; ++i) {
+    const double height = 0.08 * i;
+    const double width = 0.85 + 0.7 * std::exp(-1.5 * height) + 0.034 * height * height;
+    const Vec3 axis{0.085 * height * height + 0.15 * std::sin(1.6 * height), height, 0};
     puffs.push_back(
         {axis + random.in_cube(-0.6, 0.6) * Vec3{width, 0.4 * width, width}, width * random.between(0.5, 0.8)});
   }
@@ -33,7 +33,7 @@ Row turbulence(const Pyroclast::Voxels& voxels) {
 }
 
 Row soot(const Pyroclast::Voxels& voxels) {
-  const float thickness = 0.02F + 0.98F * smoothstep(0.8F, 4.2F, voxels.first.y);
+  const float thickness = 0.06F + 0.94F * smoothstep(0.8F, 4.2F, voxels.first.y);
   Row values;
   for (int i = 0; i < kBrickCells; ++i) values[i] = smoothstep(0.0F, 0.06F, voxels.depths[i]) * thickness;
   return values;
@@ -46,7 +46,7 @@ Row kelvin(const Pyroclast::Voxels& voxels) {
   Row values = turbulence(voxels);
   for (int i = 0; i < kBrickCells; ++i) {
     const float heat =
-        smoothstep(retreat, retreat + 0.2F, voxels.depths[i]) * (0.85F + 0.55F * values[i]) - 0.07F * height;
+        smoothstep(retreat, retreat + 0.2F, voxels.depths[i]) * (0.75F + 0.9F * values[i]) - 0.07F * height;
     values[i] = heat > 0 ? 900 + 1100 * heat : 0;
   }
   return values;

@@ -39,7 +39,7 @@ std::vector<std::string> procedural_mesh_shapes() { return names_of(kMeshes); }
 std::vector<std::string> procedural_texture_shapes() { return names_of(kTextures); }
 
 std::map<std::string, Grid> procedural_volume(const std::string& shape, double voxels) {
-  if (!(voxels >= kLeastProceduralVoxels && voxels <= kMostProceduralVoxels)) {
+  if (std::isnan(voxels) || voxels < kLeastProceduralVoxels || voxels > kMostProceduralVoxels) {
     refuse("{} voxels is out of range; ask for {} to {}", voxels, kLeastProceduralVoxels, kMostProceduralVoxels);
   }
   return maker_of(kVolumes, shape)(voxels);

@@ -1,5 +1,7 @@
 #include "demo/pyroclast.h"
 
+#include <utility>
+
 #include "field/blocks.h"
 
 namespace sfumato {
@@ -51,7 +53,8 @@ Pyroclast::Pyroclast(std::vector<Puff> puffs, const Look& look, double voxel_siz
         .push_back({{row(0), row(1), row(2)}, static_cast<float>(look.roughness * wavelength)});
   }
   float left = 0;
-  for (auto octave = fine_.rbegin(); octave != fine_.rend(); ++octave) octave->height_left = left += octave->height;
+  for (const Octave& octave : fine_) left += octave.height;
+  for (Octave& octave : fine_) octave.height_left = std::exchange(left, left - octave.height);
 }
 
 std::vector<Int3> Pyroclast::places() const {

@@ -13,44 +13,54 @@ constexpr int kMostCityLights = 30000;
 
 constexpr const char* kCloud = R"({
   "version": 1,
-  "image": {"background": [0.06, 0.17, 0.42]},
-  "camera": {"position": [1, 0.2, 17], "look_at": [0, 2.5, 0], "fov": 25},
-  "ambient": [0.1, 0.14, 0.23],
+  "image": {"background": [0.045, 0.14, 0.38]},
+  "camera": {"position": [1, -1.2, 16], "look_at": [0.1, 2.35, 0], "fov": 24},
+  "ambient": [0.09, 0.145, 0.27],
   "lights": [
-    {"type": "sun", "direction": [0.75, -0.5, -0.3], "irradiance": [17, 14, 10.5]},
-    {"type": "sun", "direction": [-0.3, -0.9, -0.3], "irradiance": [2, 2.6, 3.6]}
+    {"type": "sun", "direction": [0.8, -0.45, -0.25], "irradiance": [19, 15.4, 10.6]},
+    // These stand in for the sky and the ground, and give the shaded side its form.
+    {"type": "sun", "direction": [-0.5, -0.7, -0.5], "irradiance": [2.4, 3, 4]},
+    {"type": "sun", "direction": [-0.75, 0.45, -0.45], "irradiance": [1.3, 1.2, 1.1]}
   ],
-  "volumes": [{"procedural": {"shape": "cloud"}, "scattering": 14, "absorption": 0, "anisotropy": 0.1}]
+  "volumes": [{"procedural": {"shape": "cloud"}, "scattering": 11, "absorption": 0, "anisotropy": 0.1}]
 }
 )";
 
 constexpr const char* kFire = R"({
   "version": 1,
-  "image": {"background": [0.004, 0.005, 0.009]},
-  "camera": {"position": [0.5, 1.5, 17], "look_at": [0.5, 3.2, 0], "fov": 26},
-  "ambient": [0.004, 0.005, 0.009],
+  "image": {"background": [0.002, 0.0025, 0.005], "view": "filmic"},
+  "camera": {"position": [0.7, 2.6, 18], "look_at": [0.7, 2.8, 0], "fov": 25},
+  "ambient": [0.006, 0.008, 0.014],
   "lights": [
-    {"type": "sun", "direction": [0.7, -0.6, 0.1], "irradiance": [1.2, 1.6, 2.4]}
+    {"type": "spot", "position": [-9, 5, 3], "look_at": [1, 4.4, 0], "angle": 44, "softness": 0.7,
+     "intensity": [400, 500, 700]},
+    // These stand in for the light that the flames cast.
+    {"type": "point", "position": [0, 1.5, 2.2], "intensity": [22, 6, 0.7]},
+    {"type": "point", "position": [0, 1.5, -2.2], "intensity": [44, 12, 1.4]}
   ],
   "volumes": [{
-    "procedural": {"shape": "fire"}, "scattering": 6, "absorption": 9, "anisotropy": 0.2,
-    "emission": {"grid": "temperature", "blackbody": {}}
-  }]
+    "procedural": {"shape": "fire"}, "scattering": 2.5, "absorption": 10, "anisotropy": 0.2,
+    "emission": {"grid": "temperature", "blackbody": {"kelvin_per_unit": 1, "intensity": 3}}
+  }],
+  "meshes": [{"procedural": {"shape": "ground"}, "color": 0.1, "transform": {"scale": 200}}]
 }
 )";
 
 constexpr const char* kShafts = R"({
   "version": 1,
-  "image": {"background": [1.6, 1.6, 1.6]},
-  "camera": {"position": [3.5, 1.7, 12], "look_at": [-1.5, 5, -8], "fov": 48},
-  "ambient": [0.02, 0.024, 0.036],
+  "image": {"background": [3, 2.8, 2.4], "view": "filmic"},
+  "camera": {"position": [4.2, 1.7, 11], "look_at": [-1.8, 5.6, -8], "fov": 50},
+  "ambient": [0.012, 0.016, 0.028],
   "lights": [
-    {"type": "sun", "direction": [0.72, -0.62, 0.3], "irradiance": [30, 23, 14]},
-    {"type": "spot", "position": [-4, 19, -35], "look_at": [0, 9, -15.2], "angle": 11.5, "intensity": 16000,
-     "texture": "procedural:rose-window"}
+    {"type": "sun", "direction": [0.68, -0.72, 0.12], "irradiance": [44, 32, 18]},
+    {"type": "spot", "position": [-3, 26, -38], "look_at": [0, 9, -15.2], "angle": 9.5, "intensity": 36000,
+     "texture": "procedural:rose-window"},
+    // Stands in for the light that bounces off the floor.
+    {"type": "spot", "position": [0, 1, 14], "look_at": [0, 7, -15], "angle": 120, "softness": 1,
+     "intensity": [110, 105, 120]}
   ],
   "volumes": [
-    {"box": {"min": [-7, 0, -15], "max": [7, 14, 15]}, "scattering": 0.025, "absorption": 0.003, "anisotropy": 0.4}
+    {"box": {"min": [-7, 0, -15], "max": [7, 14, 15]}, "scattering": 0.014, "absorption": 0.002, "anisotropy": 0.4}
   ],
   "meshes": [{"procedural": {"shape": "hall"}}]
 }
@@ -58,11 +68,12 @@ constexpr const char* kShafts = R"({
 
 constexpr const char* kCityUpToLights = R"({
   "version": 1,
-  "image": {"background": [0.003, 0.005, 0.014]},
-  "camera": {"position": [176, 105, 330], "look_at": [20, 28, 0], "fov": 38},
-  "ambient": [0.012, 0.018, 0.042],
+  "image": {"background": [0.002, 0.003, 0.012], "view": "filmic"},
+  "camera": {"position": [88, 78, 300], "look_at": [10, 42, 0], "fov": 38},
+  "ambient": [0.028, 0.042, 0.095],
   "volumes": [{
-    "box": {"min": [-1400, 0, -1400], "max": [1400, 260, 1400]}, "scattering": 0.0022, "absorption": 0, "anisotropy": 0.2
+    "box": {"min": [-1400, 0, -1400], "max": [1400, 220, 1400]},
+    "scattering": 0.0016, "absorption": 0, "anisotropy": 0.2
   }],
   "meshes": [{"procedural": {"shape": "city"}}, {"procedural": {"shape": "city-windows"}, "style": "flat"}],
   "lights": [
