@@ -25,9 +25,14 @@ class Traversal {
       range = range.within(per_low_[axis] > 0 ? Interval{-kInfinity, a} : Interval{a, kInfinity});
       range = range.within(per_high_[axis] > 0 ? Interval{b, kInfinity} : Interval{-kInfinity, b});
     }
-    if (range.empty()) return;
+    if (range.empty() || (range.near >= latest_.near && range.far <= latest_.far)) return;
     if (node.second_child == 0) {
-      found_.push_back(range);
+      if (!latest_.empty() && range.near <= latest_.far && range.far >= latest_.near) {
+        found_.back() = {std::min(range.near, latest_.near), std::max(range.far, latest_.far)};
+      } else {
+        found_.push_back(range);
+      }
+      latest_ = found_.back();
       return;
     }
     visit(index + 1, range);
@@ -39,6 +44,7 @@ class Traversal {
   Box origins_;
   Vec3 per_low_, per_high_;
   std::vector<Interval>& found_;
+  Interval latest_{kInfinity, -kInfinity};  // Nodes within it have nothing to add.
 };
 
 }  // namespace

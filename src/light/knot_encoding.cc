@@ -112,8 +112,12 @@ Float decode(const MapSettings& settings, const TexelLookup& lookup) {
                             Lanes(lookup.right * lookup.down)};
   const int offsets[4] = {0, texel_floats, kTileSide * texel_floats, (kTileSide + 1) * texel_floats};
   const Lanes depths(lookup.depth);
-  Lanes result(zero());
+  // Four partial sums for each point, added up for all points at once.
+  constexpr hn::CappedTag<float, 4> kPartials;
+  alignas(64) float partials[4 * kLanes];
+  Float total = zero();
   for (int k = 0; k < pieces; k += kWidth) {
+    for (int i = 0; i < 4; ++i) store(zero(), partials + i * kLanes);
     const auto real = hn::FirstN(kPieces, pieces - k);
     for (unsigned lanes = lookup.lanes; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
@@ -127,10 +131,18 @@ Float decode(const MapSettings& settings, const TexelLookup& lookup) {
         sum =
             hn::MulAdd(crossed * hn::LoadU(kPieces, texel + pieces + 1), hn::Set(kPieces, weights[corner][lane]), sum);
       }
-      result.values[lane] += hn::GetLane(hn::SumOfLanes(kPieces, hn::IfThenElseZero(real, sum)));
+      sum = hn::IfThenElseZero(real, sum);
+#if HWY_MAX_BYTES >= 32
+      hn::Store(hn::LowerHalf(kPartials, sum) + hn::UpperHalf(kPartials, sum), kPartials, partials + 4 * lane);
+#else
+      hn::Store(sum, kPartials, partials + 4 * lane);
+#endif
     }
+    Float parts[4];
+    hn::LoadInterleaved4(kFloats, partials, parts[0], parts[1], parts[2], parts[3]);
+    total = total + (parts[0] + parts[1]) + (parts[2] + parts[3]);
   }
-  return load(result.values);
+  return total;
 }
 
 }  // namespace

@@ -169,7 +169,7 @@ class BrickLighter {
     for (int c = 0; c < 3; ++c) {
       Float most = splat(1e-20F);
       for (int p = 0; p < kPoints; p += kLanes) {
-        const Float root = hn::IfThenElseZero(needed(p), cube_root(hn::Min(load(radiance_[c] + p), splat(kHuge))));
+        const Float root = hn::IfThenElseZero(needed(p), hn::Sqrt(clamp(load(radiance_[c] + p), zero(), splat(kHuge))));
         store(root, radiance_[c] + p);
         most = hn::Max(most, root);
       }

@@ -16,8 +16,8 @@ namespace sfumato {
 inline constexpr int kPaddedBrickPoints = (kBrickPoints + 15) / 16 * 16;
 
 // All that the view pass needs at a brick's points, side by side: the density, and the red, green and blue radiance
-// that a unit of it sends toward the camera. Radiance is kept as its cube root, which falls through a shadow nearly
-// linearly and so interpolates well. It is 0 at points too far from any density to matter.
+// that a unit of it sends toward the camera. Radiance is kept as its square root, which falls through a shadow more
+// nearly linearly, and so interpolates better. It is 0 at points too far from any density to matter.
 struct LitBrick {
   static constexpr int kChannels = 4;
 

@@ -38,10 +38,11 @@ MapProjection project(const Light& light, const Lattice& voxels, const MapSettin
   for (const MapFace& face : projection.possible_faces()) {
     const FaceRect rect = projection.cover(face, bounds);
     if (rect.empty()) continue;
-    // Rays from a point are farthest apart at the back of the medium. Steps of a quarter octave keep them still while
-    // the medium grows.
-    const double back = std::max(face.sign > 0 ? bounds.high[face.axis] : -bounds.low[face.axis], 1.0);
-    const double voxels_per_unit = parallel ? 1 : std::exp2(std::ceil(4 * std::log2(back)) / 4);
+    // Rays from a point have the wanted spacing half way through the medium. Steps of a quarter octave keep them
+    // still while it grows.
+    const double ends[2] = {face.sign * bounds.low[face.axis], face.sign * bounds.high[face.axis]};
+    const double middle = std::max((std::max(ends[0], 0.0) + std::max(ends[1], 0.0)) / 2, 8.0);
+    const double voxels_per_unit = parallel ? 1 : std::exp2(std::ceil(4 * std::log2(middle)) / 4);
     const double side = std::max(rect.longest_side(), 1 / voxels_per_unit);
     const double wanted =
         settings.texels_across > 0 ? settings.texels_across / side : settings.texels_per_voxel * voxels_per_unit;

@@ -90,6 +90,7 @@ void Film::write_colours(const TileRequest& where, const float* sums, float weig
     for (int column = 0; column < where.columns; ++column, pixel += 4) {
       const float* __restrict sum = sums + ray_at(column, row) * 4;
       const float clear = 1 - sum[3] * weight;
+#pragma omp simd
       for (int c = 0; c < 4; ++c) pixel[c] = sum[c] * scale[c] + behind[c] * clear;
     }
   }

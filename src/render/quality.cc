@@ -26,8 +26,8 @@ struct Grade {
 constexpr double kCacheBytesPerVoxel = 5;
 
 constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 96, {1, 4e-3F, FogSpacing::kProjective, 4, 24, 8}};
-constexpr Grade kPreview{0.7, 80, 1.2e7, 8, 1.5, 1, 1024, 8e6, 96, {1, 1e-3F, FogSpacing::kProjective, 6, 64, 16}};
-constexpr Grade kFinal{0.3, 160, 1e8, 16, 2, 0.4, 2048, 3e7, 768, {1, 1e-4F, FogSpacing::kProjective, 12, 192, 32}};
+constexpr Grade kPreview{0.7, 80, 6e6, 8, 1.5, 0.5, 1024, 8e6, 96, {1, 2e-3F, FogSpacing::kProjective, 6, 32, 12}};
+constexpr Grade kFinal{0.3, 160, 3e7, 8, 2, 0.25, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 128, 24}};
 
 int choose_refinement(const Field& field, double voxel_optical_depth, const Grade& grade, const MarchSettings& march) {
   const Field::Summary& summary = field.summary();
@@ -59,7 +59,7 @@ LightPlan::ForMedium plan_medium(const Stage& stage, const Medium& medium, const
   map.step_optical_depth = grade.light_step_optical_depth;
   // Detail in a shadow follows the lattice that the quality would choose, whatever the march is told to do.
   const int natural = choose_refinement(field, voxel_optical_depth, grade, {});
-  const bool vast = static_cast<double>(field.summary().occupied_voxels) > grade.most_lattice_points / 4;
+  const bool vast = static_cast<double>(field.summary().occupied_voxels) > grade.most_lattice_points / 2;
   map.texels_per_voxel = vast ? 1 : std::max<double>(grade.texels_per_voxel, natural);
   map.texels_across = shadows.resolution.value_or(0);
   return {choose_refinement(field, voxel_optical_depth, grade, stage.march), map};

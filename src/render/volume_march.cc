@@ -19,6 +19,10 @@ namespace {
 // Below this share of a ray's length along the tile's main axis, planes are too far apart to step by.
 constexpr double kLeastAlongAxis = 0.35;
 
+// Between two planes, density times light is a parabola. Samples at this fraction of the way integrate it exactly,
+// whereas samples on the planes would miss the lit skin of a cloud.
+constexpr float kGaussPoint = 0.7887F;
+
 class VolumeMarch {
  public:
   void march(ViewTile& tile, const std::vector<VolumeStretch>& stretches) {
@@ -79,9 +83,10 @@ class VolumeMarch {
 
   void march_by_planes(double low, double high, bool rising) {
     const int stride = tile_->view->plan.plane_stride;
-    const int lowest = static_cast<int>(std::round(low / stride)) * stride;
-    const int highest = static_cast<int>(std::round(high / stride)) * stride;
-    RunPlanes planes{rising ? lowest : highest, rising ? stride : -stride, 0};
+    const float offset = rising ? kGaussPoint : 1 - kGaussPoint;
+    const int lowest = static_cast<int>(std::round((low - offset) / stride)) * stride;
+    const int highest = static_cast<int>(std::round((high - offset) / stride)) * stride;
+    RunPlanes planes{rising ? lowest : highest, rising ? stride : -stride, 0, offset};
     for (; planes.first >= lowest && planes.first <= highest && !live_.empty();
          planes.first += planes.count * planes.stride) {
       const int last = rising ? std::min(planes.first | 7, highest) : std::max(planes.first & ~7, lowest);
@@ -92,7 +97,7 @@ class VolumeMarch {
         occupied |= active.occupied;
       }
       if (!occupied) continue;
-      const float start = beam_.along(planes.first - planes.stride / 2.0);
+      const float start = beam_.along(planes.at(0) - planes.stride / 2.0);
       std::size_t kept = 0;
       for (const int packet : live_) {
         set_steps(packet, beam_.t(packet, start), beam_.t_per_plane(packet) * splat(planes.stride), planes.count);

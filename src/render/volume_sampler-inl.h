@@ -29,6 +29,9 @@ struct alignas(64) Run {
 // The planes of a lattice at which a run is sampled. All are in one layer of bricks.
 struct RunPlanes {
   int first, stride, count;
+  float offset;  // From each of those planes toward the one above it.
+
+  [[nodiscard]] double at(int step) const { return first + step * stride + static_cast<double>(offset); }
 };
 
 class alignas(64) VolumeSampler {
@@ -50,12 +53,12 @@ class alignas(64) VolumeSampler {
   struct Kernel;
   struct Sample {
     Float density;
-    Float3 root;  // The cube root of the radiance.
+    Float3 root;  // The square root of the radiance.
     bool has_fine_light;
   };
 
   HWY_INLINE const LitBrick* brick(Int3 place);
-  bool fill_window(int axis, int plane, const Footprint& footprint, float* window);
+  bool fill_window(int axis, int plane, float offset, const Footprint& footprint, float* window);
   void sample_point(int packet, int step, Float t, Run& run);
   Sample interpolate(const Float3& in_lattice, Mask wanted);
   [[nodiscard]] Float3 fine_light(const ViewPacket& packet, const Span& step, Mask wanted) const;

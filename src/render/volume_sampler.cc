@@ -31,7 +31,7 @@ HWY_INLINE PointVector load_point(const std::uint16_t* codes) {
 
 HWY_INLINE PointVector blend(PointVector a, PointVector b, float t) { return hn::MulAdd(b - a, hn::Set(kPoint, t), a); }
 
-HWY_INLINE Float3 cube(const Float3& root) { return root * root * root; }
+HWY_INLINE Float3 square(const Float3& root) { return root * root; }
 
 }  // namespace
 
@@ -69,11 +69,11 @@ bool VolumeSampler::fill_windows(const Beam& beam, const RunPlanes& planes) {
   for (int step = 0; step < planes.count; ++step) {
     const int plane = planes.first + step * planes.stride;
     Footprint& footprint = footprints_[step];
-    if (!beam.find_footprint(plane, footprint, taps_)) {
+    if (!beam.find_footprint(planes.at(step), footprint, taps_)) {
       windowed_ = false;
       return true;
     }
-    if (!fill_window(beam.axis(), plane, footprint, window)) continue;
+    if (!fill_window(beam.axis(), plane, planes.offset, footprint, window)) continue;
     occupied_steps_ |= 1U << step;
     window_of_step_[step] = window;
     window += footprint.size[0] * footprint.size[1] * kChannels;
@@ -81,7 +81,8 @@ bool VolumeSampler::fill_windows(const Beam& beam, const RunPlanes& planes) {
   return occupied_steps_ != 0;
 }
 
-bool VolumeSampler::fill_window(int axis, int plane, const Footprint& footprint, float* window) {
+bool VolumeSampler::fill_window(int axis, int plane, float offset, const Footprint& footprint, float* window) {
+  const int plane_stride = kPointStrides[axis] * kChannels;
   const int column_stride = kPointStrides[(axis + 1) % 3] * kChannels;
   const int row_stride = kPointStrides[(axis + 2) % 3] * kChannels;
   const int row_floats = footprint.size[0] * kChannels;
@@ -94,13 +95,15 @@ bool VolumeSampler::fill_window(int axis, int plane, const Footprint& footprint,
     cleared = true;
     has_fine_light_ |= lit->has_fine_light;
     for (int c = 0; c < kChannels; c += kPointLanes) {
-      const PointVector steps = hn::LoadU(kPoint, &lit->steps[c]);
+      const PointVector above = hn::LoadU(kPoint, &lit->steps[c]) * hn::Set(kPoint, offset);
+      const PointVector below = hn::LoadU(kPoint, &lit->steps[c]) - above;
       for (int row = 0; row < patch.rows; ++row) {
         const std::uint16_t* codes = &lit->codes[patch.first_point * kChannels + row * row_stride + c];
         float* cell = window + patch.first_cell * kChannels + row * row_floats + c;
         for (int column = 0; column < patch.columns; ++column, codes += column_stride, cell += kChannels) {
           // Of two bricks that share a point, perhaps only one has had to light it.
-          const PointVector value = hn::Max(load_point(codes) * steps, hn::LoadU(kPoint, cell));
+          const PointVector value = hn::Max(
+              hn::MulAdd(load_point(codes), below, load_point(codes + plane_stride) * above), hn::LoadU(kPoint, cell));
           hn::StoreU(value, kPoint, cell);
           if (c == 0) most = hn::Max(most, value);
         }
@@ -118,19 +121,44 @@ struct VolumeSampler::Kernel {
 
   template <int kWide, int kHigh>
   HWY_INLINE void run() const {
+    if (steps.filled == 0 && !sampler.has_fine_light_) {
+      set_steps<kWide, kHigh>();
+    } else {
+      add_to_steps<kWide, kHigh>();
+    }
+  }
+
+  // The common case. Colouring an empty step is cheaper than a branch that waits for the density and then guesses
+  // wrong.
+  template <int kWide, int kHigh>
+  HWY_INLINE void set_steps() const {
+    const Float speed = sampler.tile_->packets[packet].speed;
+    const Float3 extinction = splat(sampler.extinction_);
+    unsigned filled = 0;
+    for (unsigned left = sampler.occupied_steps_; left != 0; left &= left - 1) {
+      const int step = std::countr_zero(left);
+      const Taps<kWide, kHigh, kChannels> taps(beam, sampler.footprints_[step], sampler.window_of_step_[step], packet);
+      const Float mass = taps.channel(0) * ((steps.bounds[step + 1] - steps.bounds[step]) * speed);
+      steps.optical_depth[step] = extinction * mass;
+      steps.radiance[step] = square({taps.channel(1), taps.channel(2), taps.channel(3)}) * mass;
+      filled |= static_cast<unsigned>(any(mass > zero())) << step;
+    }
+    steps.filled = filled;
+  }
+
+  template <int kWide, int kHigh>
+  HWY_INLINE void add_to_steps() const {
     const ViewPacket& rays = sampler.tile_->packets[packet];
     for (unsigned left = sampler.occupied_steps_; left != 0; left &= left - 1) {
       const int step = std::countr_zero(left);
       const Taps<kWide, kHigh, kChannels> taps(beam, sampler.footprints_[step], sampler.window_of_step_[step], packet);
       const Span depths{steps.bounds[step], steps.bounds[step + 1]};
-      const Float mass = taps.channel(0) * ((depths.far - depths.near) * rays.speed);
+      const Float mass = taps.channel(0) * (depths.length() * rays.speed);
       const Mask dense = mass > zero();
       if (!any(dense)) continue;
-      if (HWY_UNLIKELY(sampler.has_fine_light_)) {
-        sampler.add(steps, step, mass, sampler.fine_light(rays, depths, dense));
-      } else {
-        sampler.add(steps, step, mass, cube({taps.channel(1), taps.channel(2), taps.channel(3)}));
-      }
+      sampler.add(steps, step, mass,
+                  sampler.has_fine_light_ ? sampler.fine_light(rays, depths, dense)
+                                          : square({taps.channel(1), taps.channel(2), taps.channel(3)}));
     }
   }
 };
@@ -138,7 +166,7 @@ struct VolumeSampler::Kernel {
 void VolumeSampler::sample_planes(const Beam& beam, const RunPlanes& planes, int packet, Run& run) {
   if (windowed_ && with_taps(taps_, packet, Kernel{*this, beam, packet, run})) return;
   for (int step = 0; step < planes.count; ++step) {
-    sample_point(packet, step, beam.t(packet, beam.along(planes.first + step * planes.stride)), run);
+    sample_point(packet, step, beam.t(packet, beam.along(planes.at(step))), run);
   }
 }
 
@@ -154,7 +182,7 @@ void VolumeSampler::sample_point(int packet, int step, Float t, Run& run) {
   const Sample sample = interpolate(transform_point(lattice_from_world_, rays.rays.at(t)), depths.near < depths.far);
   const Float mass = sample.density * depths.length() * rays.speed;
   const Mask dense = mass > zero();
-  if (any(dense)) add(run, step, mass, sample.has_fine_light ? fine_light(rays, depths, dense) : cube(sample.root));
+  if (any(dense)) add(run, step, mass, sample.has_fine_light ? fine_light(rays, depths, dense) : square(sample.root));
 }
 
 // Lane by lane, with a point's channels across the vector.

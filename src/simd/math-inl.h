@@ -48,15 +48,6 @@ HWY_INLINE Float exp_negative(Float x) {
 }
 HWY_INLINE Float3 exp_negative(const Float3& x) { return {exp_negative(x.x), exp_negative(x.y), exp_negative(x.z)}; }
 
-// Relative error 5e-5, for x >= 0.
-HWY_INLINE Float cube_root(Float x) {
-  // Dividing the bits by -3 gives x^(-1/3) to 4%, and Newton's steps on that need no division.
-  const Int third = to_int(hn::ConvertTo(kFloats, hn::BitCast(kInts, x)) * splat(1.0F / 3));
-  Float y = hn::BitCast(kFloats, hn::Set(kInts, 0x54A23000) - third);
-  for (int i = 0; i < 2; ++i) y = y * hn::NegMulAdd(x * y * y, y * splat(1.0F / 3), splat(4.0F / 3));
-  return x * y * y;
-}
-
 // How a step of uniform optical depth x passes light.
 struct Passage {
   Float through;  // exp(-x), to within 1e-4.
