@@ -103,13 +103,9 @@ HWY_INLINE Float3 media_toward_light(const Lighting& lighting, const LightSource
   return optical_depth;
 }
 
-// Takes away what solids hide, and returns the fraction that is left.
-HWY_INLINE Float apply_shadow_map(const LightSource& source, const Float3& point, Incident& light) {
-  if (source.shadow_map == nullptr) return splat(1);
-  const Float visible = look_up_visibility(*source.shadow_map, point, light.lit);
-  light.irradiance = light.irradiance * visible;
-  light.lit = hn::And(light.lit, visible > zero());
-  return visible;
+// The fraction of a light that no solid hides from each point.
+HWY_INLINE Float visibility(const LightSource& source, const Float3& point, Mask wanted) {
+  return source.shadow_map != nullptr ? look_up_visibility(*source.shadow_map, point, wanted) : splat(1);
 }
 
 // Henyey-Greenstein. `cosine` is 1 for light that goes straight on.
@@ -122,16 +118,15 @@ HWY_INLINE Float phase(float anisotropy, Float cosine) {
   return scale * r * r * r;
 }
 
-// The radiance that a medium of unit scattering sends back along `view`, of unit length, from one light. It is dimmed
-// by `view_optical_depth` on its way to the camera.
+// The radiance that a medium of unit scattering sends back along `view`, of unit length, from the `visible` fraction of
+// one light. It is dimmed by `view_optical_depth` on its way to the camera.
 HWY_INLINE Float3 scattered_light(const Lighting& lighting, const LightSource& source, const Float3& point,
-                                  const Float3& view, float anisotropy, Mask wanted, Float nearest,
+                                  const Float3& view, float anisotropy, Float visible, Float nearest,
                                   const Float3& view_optical_depth) {
-  Incident light = incident_light(source, point, wanted, nearest);
-  apply_shadow_map(source, point, light);
+  const Incident light = incident_light(source, point, visible > zero(), nearest);
   if (!any(light.lit)) return thrice(zero());
   const Float3 through = exp_negative(media_toward_light(lighting, source, point, light) + view_optical_depth);
-  return only_where(light.lit, light.irradiance * through * phase(anisotropy, dot(light.to_light, view)));
+  return only_where(light.lit, light.irradiance * through * (visible * phase(anisotropy, dot(light.to_light, view))));
 }
 
 }  // namespace sfumato::HWY_NAMESPACE

@@ -14,6 +14,8 @@ struct Ledger {
   std::atomic<std::uint64_t> texels_built = 0;
   std::atomic<std::uint64_t> bricks_shadowed = 0;
   std::atomic<double> thread_seconds = 0;
+
+  [[nodiscard]] std::int64_t bytes() const { return map_bytes + brick_bytes; }
 };
 
 // Books the time of its scope as lighting, unless it is inside another that does.

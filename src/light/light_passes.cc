@@ -137,11 +137,11 @@ void LightPasses::trace_shadow_maps(const SolidTracer& solids, const std::functi
   });
 }
 
-void LightPasses::release(std::int64_t map_bytes_to_keep) {
+void LightPasses::release(std::int64_t bytes_to_keep) {
   volumes_.for_each([](const LitVolume& volume) { volume.bricks.clear(); });
-  shadow_bricks_.for_each([](ShadowBricks& bricks) { bricks.clear(); });
-  if (ledger_.map_bytes <= map_bytes_to_keep) return;
-  transmittance_maps_.for_each([](const TransmittanceMap& map) { map.tiles().clear(); });
+  if (ledger_.bytes() > bytes_to_keep) shadow_bricks_.for_each([](ShadowBricks& bricks) { bricks.clear(); });
+  if (ledger_.bytes() > bytes_to_keep)
+    transmittance_maps_.for_each([](const TransmittanceMap& map) { map.tiles().clear(); });
 }
 
 std::int64_t LightPasses::shadow_map_bytes() const {

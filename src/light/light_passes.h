@@ -45,8 +45,8 @@ class LightPasses {
   // Traces the shadow maps that are new. `carry_on` is asked between maps, from any thread.
   void trace_shadow_maps(const SolidTracer& solids, const std::function<bool()>& carry_on);
 
-  // Frees bricks and, if they hold more than `map_bytes_to_keep`, transmittance maps. They come back when looked up.
-  void release(std::int64_t map_bytes_to_keep);
+  // Frees passes, the cheapest to redo first, until they hold no more than this. They come back when looked up.
+  void release(std::int64_t bytes_to_keep);
 
   [[nodiscard]] Ledger& ledger() { return ledger_; }
   [[nodiscard]] std::int64_t shadow_map_bytes() const;

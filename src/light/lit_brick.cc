@@ -131,13 +131,13 @@ class BrickLighter {
     for (int p = 0; p < kPoints; p += kLanes) {
       if (!any(needed(p))) continue;
       const Float3 at = point(p);
-      Incident light = incident_light(source, at, needed(p), nearest);
-      const Mask in_cone = light.lit;
-      some_hidden |= any(hn::And(in_cone, apply_shadow_map(source, at, light) < splat(1)));
-      some_visible |= any(light.lit);
+      const Incident light = incident_light(source, at, needed(p), nearest);
+      const Float visible = visibility(source, at, light.lit);
+      some_hidden |= any(hn::And(light.lit, visible < splat(1)));
+      some_visible |= any(hn::And(light.lit, visible > zero()));
       const Float3 through = exp_negative(optical_depths[p / kLanes] + fog_toward_light(lighting, at, light));
       const Float cosine = anisotropy == 0 ? zero() : dot(light.to_light, view_direction(lighting, at));
-      set_radiance(p, mul_add(light.irradiance * through, phase(anisotropy, cosine), radiance(p)));
+      set_radiance(p, mul_add(light.irradiance * through, visible * phase(anisotropy, cosine), radiance(p)));
     }
     has_fine_light_ |= some_visible && some_hidden;
   }

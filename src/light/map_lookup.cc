@@ -118,7 +118,24 @@ struct VisibilityOnFace {
   }
 };
 
+struct CountHiddenOnFace {
+  const ShadowMap& map;
+  Float& count;
+
+  HWY_INLINE void operator()(int face, const FacePoints& points) const {
+    const Int width = hn::Set(kInts, map.projection().faces()[face].size[0]);
+    const Float solid = gather(map.depths(face), hn::NearestInt(points.row) * width + hn::NearestInt(points.column));
+    count = count + hn::IfThenElseZero(hn::And(points.inside, points.depth >= solid), splat(1));
+  }
+};
+
 }  // namespace
+
+Float look_up_mean_visibility(const ShadowMap& map, const Float3 (&points)[kStretchPoints], Mask wanted) {
+  Float hidden = zero();
+  for (const Float3& point : points) for_each_face(map.projection(), point, wanted, CountHiddenOnFace{map, hidden});
+  return hn::NegMulAdd(hidden, splat(1.0F / kStretchPoints), splat(1));
+}
 
 Float look_up_optical_depth(const TransmittanceMap& map, const Float3& point, Mask wanted) {
   Float result = zero();

@@ -23,6 +23,10 @@ Float look_up_optical_depth(const TransmittanceMap& map, const Float3& point, Ma
 // The fraction of the four texels round each wanted point in which no solid hides the light; 1 in other lanes.
 Float look_up_visibility(const ShadowMap& map, const Float3& point, Mask wanted);
 
+// The same for a stretch of a ray, from the nearest texel to each of a few points along it.
+inline constexpr int kStretchPoints = 4;
+Float look_up_mean_visibility(const ShadowMap& map, const Float3 (&points)[kStretchPoints], Mask wanted);
+
 }  // namespace sfumato::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

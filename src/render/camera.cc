@@ -15,6 +15,17 @@ Pencil camera_rays(const Camera& camera, int width, int height) {
   return centred.starting_at(-width / 2.0, -height / 2.0);
 }
 
+Interval depth_range(const Camera& camera, const Affine& world_from_box, const Box& box) {
+  if (box.empty()) return {};
+  const Vec3 forward = normalize(camera.look_at - camera.position);
+  Interval range{kInfinity, 0};
+  for (const Vec3& corner : box.corners()) {
+    const double depth = std::max(dot(world_from_box.point(corner) - camera.position, forward), 0.0);
+    range = {std::min(range.near, depth), std::max(range.far, depth)};
+  }
+  return range;
+}
+
 // No two samples share a column or a row: a square count is a rotated grid, and any other a golden-ratio lattice.
 std::array<double, 2> sample_position(int index, int count) {
   const int side = static_cast<int>(std::lround(std::sqrt(count)));

@@ -64,6 +64,8 @@ void Film::expose(int tile, int samples, std::span<const std::unique_ptr<Integra
   std::array<float, kTileRays * 4> sums;
   if (rays > 1) sums.fill(0);
   for (int sample = 0; sample < samples; ++sample) {
+    where.sample = sample;
+    where.samples = samples;
     const auto [x, y] = sample_position(sample, samples);
     where.rays = rays_through_corners_.starting_at(where.first_column + x, where.first_row + y);
     for (const auto& instant : instants) {

@@ -139,6 +139,30 @@ class Spacing {
   Float start_, scale_, first_, last_, sweep_;
 };
 
+// Shadows are the finest thing in a shaft, and the cheapest to sample, so each step looks at several points.
+HWY_INLINE Float visibility_over_step(const LightSource& source, const RayPacket& rays, const Spacing& spacing,
+                                      const Span& s, Mask live) {
+  if (source.shadow_map == nullptr) return hn::IfThenElseZero(live, splat(1));
+  Float3 points[kStretchPoints];
+  for (int i = 0; i < kStretchPoints; ++i) {
+    points[i] = rays.at(spacing.at(lerp(s.near, s.far, splat((i + 0.5) / kStretchPoints))).t);
+  }
+  return hn::IfThenElseZero(live, look_up_mean_visibility(*source.shadow_map, points, live));
+}
+
+// The count need not be whole, so that it changes smoothly from pixel to pixel.
+HWY_INLINE Float count_samples(const ViewTile& tile, const LightSource& source, const Spacing& spacing) {
+  const ViewPlan& plan = tile.view->plan;
+  if (plan.fog_samples_per_ray > 0) return splat(plan.fog_samples_per_ray);
+  float most = plan.most_fog_samples;
+  if (source.texture == nullptr && source.occluders.empty()) {
+    const float texels = source.shadow_map != nullptr ? source.shadow_map->texels_across() : 0;
+    most = std::clamp(texels / (2 * kStretchPoints), plan.smooth_fog_samples, most);
+  }
+  const float share = std::clamp(2.0F / static_cast<float>(tile.request->samples), 0.25F, 1.0F);
+  return lerp(splat(plan.least_fog_samples), splat(most), spacing.sweep()) * splat(share);
+}
+
 void add_shaft(ViewTile& tile, int index, const FogBox& fog, const Span& in_fog, const LightSource& source) {
   ViewPacket& packet = tile.packets[index];
   Span chord = source.type == LightType::kSpot ? clip_to_cone(source, packet.rays, in_fog) : in_fog;
@@ -147,30 +171,29 @@ void add_shaft(ViewTile& tile, int index, const FogBox& fog, const Span& in_fog,
   tile.result->cones_crossed += hn::CountTrue(kFloats, crossed);
   chord = {hn::IfThenElseZero(crossed, chord.near), hn::IfThenElseZero(crossed, chord.far)};
 
-  const ViewPlan& plan = tile.view->plan;
-  const bool detailed = source.shadow_map != nullptr || source.texture != nullptr || !source.occluders.empty();
-  float most = detailed ? plan.most_fog_samples : plan.smooth_fog_samples;
-  if (source.texture == nullptr && source.occluders.empty() && source.shadow_map != nullptr) {
-    most = std::clamp(source.shadow_map->texels_across() / 3.0F, plan.smooth_fog_samples, most);
-  }
-  const Spacing spacing(source, plan.spacing, packet, chord);
-  // The count need not be whole, so that it changes smoothly from pixel to pixel.
-  const Float count = hn::IfThenElseZero(crossed, lerp(splat(plan.least_fog_samples), splat(most), spacing.sweep()));
+  const Spacing spacing(source, tile.view->plan.spacing, packet, chord);
+  const Float count = hn::IfThenElseZero(crossed, count_samples(tile, source, spacing));
   const Float step = splat(1) / hn::Max(count, splat(1));
+  // The rays of one pixel take their steps in turn.
+  const Float lead = splat(static_cast<float>(tile.request->sample) / static_cast<float>(tile.request->samples));
   const Float3 view = packet.rays.direction * reciprocal(packet.speed);
   VolumeTransmittance volumes(packet, chord.near);
   Float3 sum = thrice(zero());
   Float t_before = chord.near;
-  const int steps = static_cast<int>(std::ceil(greatest_lane(count)));
+  const int steps = static_cast<int>(std::ceil(greatest_lane(count + lead)));
   for (int i = 0; i < steps; ++i) {
-    const Mask live = splat(i) < count;
-    const Float s_before = hn::Min(splat(i) * step, splat(1));
-    const Float s_after = hn::Min(splat(i + 1) * step, splat(1));
+    const Mask live = hn::And(crossed, splat(i) - lead < count);
+    const Float s_before = saturate((splat(i) - lead) * step);
+    const Float s_after = saturate((splat(i + 1) - lead) * step);
     const Spacing::Point middle = spacing.at((s_before + s_after) * splat(0.5F));
     const Float length = middle.t_per_s * (s_after - s_before) * packet.speed;
-    Float3 added = scattered_light(tile.lighting(), source, packet.rays.at(middle.t), view, fog.anisotropy, live,
-                                   length * splat(1e-3F), tile.fog_optical_depth(packet, middle.t)) *
-                   length;
+    const Float visible = visibility_over_step(source, packet.rays, spacing, {s_before, s_after}, live);
+    Float3 added = thrice(zero());
+    if (any(visible > zero())) {
+      added = scattered_light(tile.lighting(), source, packet.rays.at(middle.t), view, fog.anisotropy, visible,
+                              length * splat(1e-3F), tile.fog_optical_depth(packet, middle.t)) *
+              length;
+    }
     if (!volumes.is_clear() || tile.request->record_pieces) {
       const Float t_after = clamp(spacing.at(s_after).t, t_before, chord.far);
       if (!volumes.is_clear()) added = added * volumes.step_to(t_after);

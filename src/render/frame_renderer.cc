@@ -5,7 +5,6 @@
 #include <set>
 
 #include "core/stopwatch.h"
-#include "render/camera.h"
 #include "render/film.h"
 #include "render/reference.h"
 #include "render/stage_preparation.h"
@@ -69,17 +68,10 @@ struct FrameRenderer::Memory {
   tbb::task_arena arena;
   int arena_threads = -1;
 
-  std::unique_ptr<Integrator> make_integrator(const Stage& stage, Plan plan, Quality quality,
+  std::unique_ptr<Integrator> make_integrator(const Stage& stage, const Plan& plan, Quality quality,
                                               const std::shared_ptr<SolidTracer>& tracer) {
     if (quality == Quality::kReference) return std::make_unique<ReferenceIntegrator>(stage, tracer);
-    LitStage lit = passes.prepare(stage, plan.light, tracer);
-    Box bounds = media_bounds(stage);
-    bounds.include(solid_bounds(stage));
-    const ImageSettings& image = stage.image;
-    LightBlocks lights(lit.lighting, camera_rays(stage.camera, image.width, image.height), image.width, image.height,
-                       bounds);
-    return std::make_unique<ViewPass>(
-        ViewPass::View{std::move(lit), plan.view, stage.solids, tracer, std::move(lights)});
+    return std::make_unique<ViewPass>(stage, passes.prepare(stage, plan.light, tracer), plan.view, tracer);
   }
 
   FrameStats render(std::span<const Stage> instants, const RenderOptions& options, Picture& picture) {

@@ -2,6 +2,9 @@
 
 #include <tbb/parallel_for.h>
 
+#include "light/light_passes.h"
+#include "render/camera.h"
+
 namespace sfumato {
 namespace {
 
@@ -34,22 +37,20 @@ void cull_lights(std::span<const LightSource* const> candidates, const Pencil& r
   }
 }
 
-LightBlocks::LightBlocks(const Lighting& lighting, const Pencil& rays, int width, int height, const Box& bounds)
-    : side_(lighting.sources.size() > 8 ? 4 * kTileSide : std::max(width, height)),
-      blocks_across_((width - 1) / side_ + 1) {
+LightBlocks::LightBlocks(const Lighting& lighting, const Stage& stage)
+    : side_(lighting.sources.size() > 8 ? 4 * kTileSide : std::max(stage.image.width, stage.image.height)),
+      blocks_across_((stage.image.width - 1) / side_ + 1),
+      blocks_(static_cast<std::size_t>(blocks_across_) * ((stage.image.height - 1) / side_ + 1)) {
   LightList all;
   for (const LightSource& source : lighting.sources) all.push_back(&source);
-  blocks_.resize(static_cast<std::size_t>(blocks_across_) * ((height - 1) / side_ + 1));
-  const Ray middle = rays.ray(width / 2.0, height / 2.0);
-  double farthest = 0;
-  if (!bounds.empty()) {
-    for (const Vec3& corner : bounds.corners())
-      farthest = std::max(farthest, dot(corner - middle.origin, middle.direction));
-  }
+  Box bounds = media_bounds(stage);
+  bounds.include(solid_bounds(stage));
+  const Interval depths = depth_range(stage.camera, {}, bounds);
+  const Pencil rays = camera_rays(stage.camera, stage.image.width, stage.image.height);
   tbb::parallel_for(0, static_cast<int>(blocks_.size()), [&](int block) {
     const int column = block % blocks_across_ * side_;
     const int row = block / blocks_across_ * side_;
-    cull_lights(all, rays.starting_at(column, row), side_ + 1, side_ + 1, {0, farthest}, blocks_[block]);
+    cull_lights(all, rays.starting_at(column, row), side_ + 1, side_ + 1, depths, blocks_[block]);
   });
 }
 

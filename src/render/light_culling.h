@@ -17,8 +17,7 @@ void cull_lights(std::span<const LightSource* const> candidates, const Pencil& r
 // The lights that may reach each square block of a picture, so that a tile has only a few to look through.
 class LightBlocks {
  public:
-  // `rays` pass through the pixels' corners, and nothing that light can fall on is outside `bounds`.
-  LightBlocks(const Lighting& lighting, const Pencil& rays, int width, int height, const Box& bounds);
+  LightBlocks(const Lighting& lighting, const Stage& stage);
 
   [[nodiscard]] const LightList& at(int column, int row) const {
     return blocks_[row / side_ * blocks_across_ + column / side_];

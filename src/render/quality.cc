@@ -23,11 +23,11 @@ struct Grade {
   ViewPlan view;
 };
 
-constexpr double kCacheBytesPerVoxel = 5;
+constexpr double kCacheBytesPerVoxel = 6;
 
-constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 96, {1, 4e-3F, FogSpacing::kProjective, 4, 24, 8}};
-constexpr Grade kPreview{0.7, 80, 6e6, 8, 1.5, 0.5, 1024, 8e6, 96, {1, 2e-3F, FogSpacing::kProjective, 6, 32, 12}};
-constexpr Grade kFinal{0.3, 160, 3e7, 8, 2, 0.25, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 128, 24}};
+constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 120, {1, 4e-3F, FogSpacing::kProjective, 4, 16, 6}};
+constexpr Grade kPreview{0.7, 80, 6e6, 8, 1.5, 0.5, 1024, 8e6, 120, {1, 2e-3F, FogSpacing::kProjective, 6, 40, 12}};
+constexpr Grade kFinal{0.3, 160, 3e7, 8, 2, 0.25, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 96, 24}};
 
 int choose_refinement(const Field& field, double voxel_optical_depth, const Grade& grade, const MarchSettings& march) {
   const Field::Summary& summary = field.summary();
@@ -57,10 +57,10 @@ LightPlan::ForMedium plan_medium(const Stage& stage, const Medium& medium, const
   map.density_weight = shadows.density_weight.value_or(3);
   map.range_optical_depth = shadows.threshold ? -std::log(*shadows.threshold) : cosine ? 9 : 60;
   map.step_optical_depth = grade.light_step_optical_depth;
-  // Detail in a shadow follows the lattice that the quality would choose, whatever the march is told to do.
-  const int natural = choose_refinement(field, voxel_optical_depth, grade, {});
+  // The thicker a voxel is, the finer the detail in its shadow.
+  const double detail = std::min(std::exp2(std::ceil(std::log2(voxel_optical_depth / grade.cell_optical_depth))), 4.0);
   const bool vast = static_cast<double>(field.summary().occupied_voxels) > grade.most_lattice_points / 2;
-  map.texels_per_voxel = vast ? 1 : std::max<double>(grade.texels_per_voxel, natural);
+  map.texels_per_voxel = vast ? 1 : std::max(grade.texels_per_voxel, detail);
   map.texels_across = shadows.resolution.value_or(0);
   return {choose_refinement(field, voxel_optical_depth, grade, stage.march), map};
 }
@@ -80,10 +80,7 @@ ViewPlan plan_view(const MarchSettings& march, const Grade& grade) {
     view.plane_stride =
         static_cast<int>(std::bit_floor(static_cast<unsigned>(std::min(1 / *march.samples_per_voxel, 8.0))));
   }
-  if (march.samples_per_ray) {
-    view.least_fog_samples = view.most_fog_samples = view.smooth_fog_samples =
-        static_cast<float>(*march.samples_per_ray);
-  }
+  view.fog_samples_per_ray = march.samples_per_ray.value_or(0);
   return view;
 }
 

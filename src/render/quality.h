@@ -17,6 +17,7 @@ struct ViewPlan {
   float least_fog_samples = 16;
   float most_fog_samples = 128;
   float smooth_fog_samples = 32;  // The most, for a light that nothing shadows or patterns.
+  int fog_samples_per_ray = 0;    // If above 0, the count for every ray instead.
 };
 
 // What a quality means for one stage, with the stage's own settings applied.

@@ -57,7 +57,7 @@ ReferenceIntegrator::ReferenceIntegrator(Stage stage, std::shared_ptr<const Soli
         {length(world_from_index.column(0)), length(world_from_index.column(1)), length(world_from_index.column(2))});
     const double voxel_optical_depth = greatest(material.extinction()) * field.summary().typical * voxel;
     const double enough = std::max({2.0, 2 * voxel_optical_depth, 200 / greatest(field.summary().bounds.size())});
-    const double step = voxel / stage_.march.samples_per_voxel.value_or(std::min(enough, 16.0));
+    const double step = voxel / stage_.march.samples_per_voxel.value_or(std::min(std::ceil(enough), 16.0));
     parts_.push_back({&field, world_from_index.inverse(), material, {}, nullptr, step, 2 * step});
   };
   for (const Medium& medium : stage_.media) add_grid(*medium.density, medium.world_from_index, medium.material);

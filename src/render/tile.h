@@ -18,6 +18,8 @@ struct TileRequest {
   int columns = kTileSide;
   int rows = kTileSide;
   bool record_pieces = false;
+  int sample = 0;   // Which of a pixel's rays these are...
+  int samples = 1;  // ...out of how many.
 };
 
 // What those rays saw, in the Morton order of the tile.

@@ -23,7 +23,7 @@ void TileScheduler::run(std::span<const int> tiles, double share, const std::fun
             render(waiting[i]);
             waiting[i] = -1;
             if (progress_) done_ += per_tile;
-            if (over_budget()) full = true;
+            if (passes_.ledger().bytes() > cache_bytes_) full = true;
           }
         },
         tbb::simple_partitioner());
@@ -38,10 +38,6 @@ bool TileScheduler::carry_on() {
   const std::unique_lock lock(reporting_, std::try_to_lock);
   if (lock.owns_lock() && !cancelled_ && !progress_(std::min(done_.load(), 1.0))) cancelled_ = true;
   return !cancelled_;
-}
-
-bool TileScheduler::over_budget() const {
-  return passes_.ledger().map_bytes + passes_.ledger().brick_bytes > cache_bytes_;
 }
 
 }  // namespace sfumato

@@ -23,8 +23,6 @@ class TileScheduler {
   bool carry_on();
 
  private:
-  [[nodiscard]] bool over_budget() const;
-
   const ProgressCallback& progress_;
   LightPasses& passes_;
   std::int64_t cache_bytes_;

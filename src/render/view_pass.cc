@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "field/traversal.h"
+#include "render/camera.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/view_pass.cc"
@@ -31,13 +32,14 @@ namespace {
 void find_stretches(const ViewPass::View& view, const TileRequest& request, std::vector<VolumeStretch>& stretches) {
   thread_local std::vector<Interval> intervals;
   stretches.clear();
-  for (const auto& volume : view.stage.volumes) {
+  for (std::size_t i = 0; i < view.stage.volumes.size(); ++i) {
+    const auto& volume = view.stage.volumes[i];
     const Pencil rays = request.rays.transformed(volume->lattice.index_from_world());
     // A step reaches half way to the next plane, and the margin keeps the first and last one whole.
     const double margin = 1.5 * view.plan.plane_stride / length(rays.first.direction);
     intervals.clear();
-    find_occupied_intervals(volume->lattice.field(), rays.bounds(request.columns, request.rows), {0, kInfinity}, margin,
-                            intervals);
+    find_occupied_intervals(volume->lattice.field(), rays.bounds(request.columns, request.rows), view.volume_depths[i],
+                            margin, intervals);
     for (const Interval& depths : intervals) stretches.push_back({volume.get(), depths});
   }
 }
@@ -139,6 +141,16 @@ HWY_AFTER_NAMESPACE();
 namespace sfumato {
 
 HWY_EXPORT(render_view_tile);
+
+ViewPass::ViewPass(const Stage& stage, LitStage lit, const ViewPlan& plan, std::shared_ptr<const SolidTracer> tracer)
+    : view_{std::move(lit), plan, stage.solids, std::move(tracer), LightBlocks(view_.stage.lighting, stage), {}} {
+  for (const auto& volume : view_.stage.volumes) {
+    const Box& bounds = volume->lattice.field().summary().bounds;
+    const Vec3 margin = Vec3::all(2.0 * plan.plane_stride);
+    view_.volume_depths.push_back(depth_range(stage.camera, volume->lattice.index_from_world().inverse(),
+                                              {bounds.low - margin, bounds.high + margin}));
+  }
+}
 
 void ViewPass::render(const TileRequest& request, TileResult& result) const {
   HWY_DYNAMIC_DISPATCH(render_view_tile)(view_, request, result);

@@ -20,9 +20,10 @@ class ViewPass : public Integrator {
     std::vector<Solid> solids;
     std::shared_ptr<const SolidTracer> tracer;  // Null if there are no solids.
     LightBlocks lights;
+    std::vector<Interval> volume_depths;  // The bounds of a wide tile's rays alone may never leave a volume.
   };
 
-  explicit ViewPass(View view) : view_(std::move(view)) {}
+  ViewPass(const Stage& stage, LitStage lit, const ViewPlan& plan, std::shared_ptr<const SolidTracer> tracer);
 
   void render(const TileRequest& request, TileResult& result) const override;
 

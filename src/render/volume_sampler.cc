@@ -230,7 +230,8 @@ Float3 VolumeSampler::fine_light(const ViewPacket& packet, const Span& step, Mas
   const auto anisotropy = static_cast<float>(volume_->material.anisotropy);
   Float3 sum = splat(lighting.ambient);
   for (const LightSource* source : tile_->lights) {
-    sum = sum + scattered_light(lighting, *source, point, view, anisotropy, wanted, nearest, thrice(zero()));
+    const Float visible = hn::IfThenElseZero(wanted, visibility(*source, point, wanted));
+    sum = sum + scattered_light(lighting, *source, point, view, anisotropy, visible, nearest, thrice(zero()));
   }
   return sum * splat(volume_->material.scattering);
 }

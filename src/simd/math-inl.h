@@ -57,9 +57,9 @@ struct Passage {
 HWY_INLINE Passage pass_through(Float optical_depth) {
   // With exp(h) = 1 + h q for half of the step, the mean over that half is q / (1 + h q): no 0/0 for thin steps.
   const Float h = hn::Min(optical_depth * splat(0.5F), splat(1e6F));
-  Float q = hn::MulAdd(h, splat(0.0161F), splat(0.0309F));
-  q = hn::MulAdd(q, h, splat(0.1720F));
-  q = hn::MulAdd(q, h, splat(0.4992F));
+  Float q = hn::MulAdd(h, splat(0.022325F), splat(0.012953F));
+  q = hn::MulAdd(q, h, splat(0.186754F));
+  q = hn::MulAdd(q, h, splat(0.495882F));
   q = hn::MulAdd(q, h, splat(1));
   const Float half = reciprocal(hn::MulAdd(q, h, splat(1)));
   return {half * half, q * half * hn::MulAdd(half, splat(0.5F), splat(0.5F))};
