@@ -19,7 +19,7 @@ using ProgressCallback = std::function<bool(double fraction)>;
 struct RenderOptions {
   Quality quality = Quality::kFinal;
   bool deep = false;  ///< Also record deep samples.
-  int threads = 0;    ///< 0 uses every core.
+  int threads = 0;    ///< The most to use; 0 is every core.
   ProgressCallback progress;
 };
 

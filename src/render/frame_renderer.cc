@@ -1,5 +1,6 @@
 #include "render/frame_renderer.h"
 
+#include <tbb/info.h>
 #include <tbb/task_arena.h>
 
 #include <set>
@@ -162,7 +163,8 @@ FrameStats FrameRenderer::render(std::span<const Stage> instants, const RenderOp
   std::string simd = instruction_set();
   if (memory_->arena_threads != options.threads) {
     memory_->arena.terminate();
-    memory_->arena.initialize(options.threads > 0 ? options.threads : tbb::task_arena::automatic);
+    const int cores = tbb::info::default_concurrency();
+    memory_->arena.initialize(options.threads > 0 ? std::min(options.threads, cores) : cores);
     memory_->arena_threads = options.threads;
   }
   FrameStats stats = memory_->arena.execute([&] { return memory_->render(instants, options, picture); });
