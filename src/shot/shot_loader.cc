@@ -16,7 +16,7 @@ constexpr std::size_t kMostPrefetches = 2;  // The frame that is about to be ren
 template <class Work>
 void on_threads(int threads, const Work& work) {
   if (threads <= 0 || threads >= tbb::info::default_concurrency()) return work();
-  tbb::task_arena(std::min(threads, tbb::this_task_arena::max_concurrency())).execute(work);
+  tbb::task_arena(threads).execute(work);
 }
 
 Warn each_once(Warn warn) {
