@@ -1,16 +1,22 @@
 """A city of spot lights in fog: the cost against the cones that a pixel crosses."""
 
-from bench.page import duration, megabytes, table
+from typing import Any
+
+from bench.page import duration, megabytes, table, times
 from bench.session import Session
 
+COUNTS = (30, 300, 3000)
 
-def row(session: Session, lights: int) -> list[str]:
-    stats = session.render(f"demo:city:{lights}", "preview", *session.size_option).stats
-    seconds, cones = [stats["seconds"][part] for part in ("lights", "view")], stats["cones_per_pixel"]
-    memory = [megabytes(stats[kind]) for kind in ("map_bytes", "peak_memory_bytes")]
-    return [f"{lights:,}", f"{cones:.2f}", *map(duration, seconds), duration(sum(seconds) / cones), *memory]
+
+def row(lights: int, stats: dict[str, Any], first: dict[str, Any]) -> list[str]:
+    cones = f"{stats['cones_per_pixel']:.3g} ({times(stats['cones_per_pixel'] / first['cones_per_pixel'])})"
+    now, then = stats["seconds"], first["seconds"]
+    passes = [f"{duration(now[part])} ({times(now[part] / then[part])})" for part in ("lights", "view")]
+    return [f"{lights:,}", cones, *passes, megabytes(stats["map_bytes"]), megabytes(stats["peak_memory_bytes"])]
 
 
 def measure(session: Session) -> str:
-    headings = ["Spots", "Cones a pixel", "Lights", "View", "Both, over cones a pixel", "Maps", "Peak memory"]
-    return table(headings, [row(session, lights) for lights in (30, 300, 3000)])
+    stats = {n: session.render(f"demo:city:{n}", "preview", *session.size_option).stats for n in COUNTS}
+    rows = [row(count, stats[count], stats[COUNTS[0]]) for count in COUNTS]
+    headings = ["Spots", "Cones a pixel", "Lights", "View", "Maps", "Peak memory"]
+    return table(headings, rows) + "\n\nIn brackets is the growth from the first row."
