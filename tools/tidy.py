@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "sfumato" / "clang-tidy"
 CLANG_TIDY = "clang-tidy-16"
+ONE_TARGET = "--extra-arg=-DHWY_COMPILE_ONLY_SCALAR"  # A kernel is the same text for every instruction set.
 
 
 def output_of(*command: str | Path) -> str:
@@ -37,7 +38,7 @@ def passes(source: Path, command: str, files: list[Path], version: str) -> bool:
     mark = PASSED / hashlib.sha256("\n".join(facts).encode()).hexdigest()
     if mark.exists():
         return True
-    result = subprocess.run([CLANG_TIDY, "-p", BUILD, "--quiet", source], capture_output=True, text=True)
+    result = subprocess.run([CLANG_TIDY, "-p", BUILD, "--quiet", ONE_TARGET, source], capture_output=True, text=True)
     if result.returncode != 0:
         print(result.stdout or result.stderr, flush=True)
     elif files:  # Without the list of headers, a change to one would go unseen.

@@ -170,7 +170,8 @@ float Field::at(Int3 voxel) const {
 }
 
 double Field::sample(Vec3 index) const {
-  if (!(least(index - summary_.bounds.low) > 0 && least(summary_.bounds.high - index) > 0)) return 0;
+  const bool inside = least(index - summary_.bounds.low) > 0 && least(summary_.bounds.high - index) > 0;
+  if (!inside) return 0;
   const Int3 cell = floor_to_int(index);
   const Brick* brick = find(brick_of(cell));
   if (brick == nullptr) return 0;

@@ -1,4 +1,4 @@
-// Transmittance as a cosine series (Delalandre et al. 2011), over a range fitted to the medium (Gautron et al. 2012).
+// Transmittance as a cosine series (Delalandre et al. 2011), over a range fitted to the medium.
 //
 // A texel holds f = exp(-optical depth / density weight) for x from 0 to 1 over its range:
 // f(x) = sum of c_j cos(j pi x), where c_0 is the mean of f and c_j is twice the mean of f cos(j pi x).

@@ -12,7 +12,7 @@ struct FaceRect {
   double low[2] = {-kInfinity, -kInfinity};
   double high[2] = {kInfinity, kInfinity};
 
-  [[nodiscard]] bool empty() const { return !(low[0] <= high[0] && low[1] <= high[1]); }
+  [[nodiscard]] bool empty() const { return low[0] > high[0] || low[1] > high[1]; }
   [[nodiscard]] double longest_side() const { return std::max(high[0] - low[0], high[1] - low[1]); }
   [[nodiscard]] FaceRect within(const FaceRect& other) const;
 };

@@ -20,7 +20,7 @@ void trace_bundle(const SolidTracer& solids, const Pencil& rays, double start_de
                   int row, float* depths) {
   RayBundle bundle;
   for (int i = 0; i < kBundleRays; ++i) {
-    const Ray ray = rays.ray(column + i % kBundleSide, row + i / kBundleSide);
+    const Ray ray = rays.ray(column + column_of_ray(i), row + row_of_ray(i));
     for (int axis = 0; axis < 3; ++axis) {
       bundle.origin[axis][i] = static_cast<float>(ray.at(start_depth)[axis]);
       bundle.direction[axis][i] = static_cast<float>(ray.direction[axis]);
@@ -29,8 +29,8 @@ void trace_bundle(const SolidTracer& solids, const Pencil& rays, double start_de
   }
   solids.intersect(bundle, nullptr);
   for (int i = 0; i < kBundleRays; ++i) {
-    const int x = column + i % kBundleSide;
-    const int y = row + i / kBundleSide;
+    const int x = column + column_of_ray(i);
+    const int y = row + row_of_ray(i);
     if (x >= face.size[0] || y >= face.size[1]) continue;
     depths[static_cast<std::size_t>(y) * face.size[0] + x] = bundle.far[i] + static_cast<float>(start_depth);
   }

@@ -20,6 +20,8 @@ namespace {
 constexpr int kEdgeSamples = 8;
 constexpr double kMostDraftPixels = 640 * 360;
 
+constexpr const char* kAmbientLayer = "ambient";
+
 using Instants = std::vector<std::unique_ptr<Integrator>>;
 
 // How many pixels of the picture, each way, share one that is rendered.
@@ -39,10 +41,10 @@ void shrink(Stage& stage, int factor) {
   camera.fov_degrees = std::atan(std::tan(radians(camera.fov_degrees / 2)) * overscan) * 360 / kPi;
 }
 
-// The stage lit by one layer's lights alone or, without a layer, by ambient light and emission alone.
-Stage lit_only_by(Stage stage, const std::optional<std::string>& layer) {
+// The stage lit by one layer's lights alone. One layer has the ambient light and the emission as well.
+Stage lit_only_by(Stage stage, const std::string& layer) {
   std::erase_if(stage.lights, [&](const Light& light) { return light.layer != layer; });
-  if (!layer) return stage;
+  if (layer == kAmbientLayer) return stage;
   stage.ambient = {};
   stage.emitters.clear();
   for (Fog& fog : stage.fogs) fog.emission = {};
@@ -83,9 +85,9 @@ struct FrameRenderer::Memory {
     const ImageSettings& wanted = instants.front().image;
     const int factor = draft_factor(wanted, options);
 
-    std::vector<std::optional<std::string>> layer_names;
+    std::vector<std::string> layer_names;
     if (wanted.light_layers) {
-      std::set<std::optional<std::string>> names{std::nullopt};
+      std::set<std::string> names{kAmbientLayer};
       for (const Light& light : instants.front().lights) names.insert(light.layer);
       layer_names.assign(names.begin(), names.end());
     }
@@ -135,11 +137,11 @@ struct FrameRenderer::Memory {
     for (std::size_t i = 0; i < layers.size(); ++i) {
       ImageSettings image = stage.image;
       image.depth_layer = false;
-      if (layer_names[i]) image.background.reset();
+      if (layer_names[i] != kAmbientLayer) image.background.reset();
       std::vector<float> rgba;
       Film layer_film(image, stage.camera, false, rgba);
       expose(layer_film, layers[i]);
-      picture.layers.push_back(colour_layer(layer_names[i].value_or("ambient"), rgba));
+      picture.layers.push_back(colour_layer(layer_names[i], rgba));
     }
 
     const int threads = arena.max_concurrency();

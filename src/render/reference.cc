@@ -104,7 +104,6 @@ ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vecto
   };
 
   const std::vector<Stretch> stretches = find_stretches(ray, bundle.far[0]);
-  std::vector<std::pair<const Material*, double>> scatterers;
   for (double t = 0; greatest(seen.transmittance) > kLeastTransmittance;) {
     // A step ends where any part begins or ends.
     double boundary = kInfinity;
@@ -117,27 +116,7 @@ ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vecto
     if (boundary == kInfinity) break;
     const Interval span{t, std::min(boundary, t + step_at(ray.at(t), step))};
     t = span.far;
-    const double middle = (span.near + span.far) / 2;
-    const Vec3 point = ray.at(middle);
-
-    Rgb extinction;
-    Rgb source;
-    scatterers.clear();
-    for (const auto& [part, within] : stretches) {
-      if (middle < within.near || middle >= within.far) continue;
-      const double value = part->field != nullptr ? part->field->sample(part->local_from_world.point(point)) : 1;
-      extinction += part->material.extinction() * value;
-      source += part->curve != nullptr ? part->curve->at(value) : part->emission;
-      source += part->material.scattering * stage_.ambient * value;
-      if (greatest(part->material.scattering) * value > 0) scatterers.emplace_back(&part->material, value);
-    }
-    for (std::size_t i = 0; i < stage_.lights.size() && !scatterers.empty(); ++i) {
-      const Arrival light = arrival(stage_.lights[i], point);
-      for (const auto& [material, density] : scatterers) {
-        const double phase = henyey_greenstein(material->anisotropy, dot(light.to_light, ray.direction));
-        source += material->scattering * light.irradiance * (density * phase);
-      }
-    }
+    const auto [extinction, source] = matter_at(ray, (span.near + span.far) / 2, stretches);
     pass(span, source * dimmed_length(extinction, span.length()), exp_negative(extinction * span.length()));
     ++samples;
   }
@@ -146,6 +125,30 @@ ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vecto
     pass({bundle.far[0], bundle.far[0]}, shade(ray.at(bundle.far[0]), hit, bundle.far[0]), {});
   }
   return seen;
+}
+
+ReferenceIntegrator::Matter ReferenceIntegrator::matter_at(const Ray& ray, double t,
+                                                           const std::vector<Stretch>& stretches) const {
+  const Vec3 point = ray.at(t);
+  Matter matter;
+  std::vector<std::pair<const Material*, double>> scatterers;
+  for (const auto& [part, within] : stretches) {
+    if (t < within.near || t >= within.far) continue;
+    const double value = part->field != nullptr ? part->field->sample(part->local_from_world.point(point)) : 1;
+    matter.extinction += part->material.extinction() * value;
+    matter.source += part->curve != nullptr ? part->curve->at(value) : part->emission;
+    matter.source += part->material.scattering * stage_.ambient * value;
+    if (greatest(part->material.scattering) * value > 0) scatterers.emplace_back(&part->material, value);
+  }
+  if (scatterers.empty()) return matter;
+  for (const Light& light : stage_.lights) {
+    const Arrival arriving = arrival(light, point);
+    for (const auto& [material, density] : scatterers) {
+      const double phase = henyey_greenstein(material->anisotropy, dot(arriving.to_light, ray.direction));
+      matter.source += material->scattering * arriving.irradiance * (density * phase);
+    }
+  }
+  return matter;
 }
 
 std::vector<ReferenceIntegrator::Stretch> ReferenceIntegrator::find_stretches(const Ray& ray, double far) const {

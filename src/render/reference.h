@@ -37,13 +37,18 @@ class ReferenceIntegrator : public Integrator {
     Vec3 to_light;
     Rgb irradiance;
   };
+  struct Matter {
+    Rgb extinction;
+    Rgb source;  // Radiance toward the camera, for each world unit.
+  };
   struct Seen {
     Rgb radiance;
     Rgb transmittance = Rgb::all(1);
   };
 
-  Seen trace(const Ray& ray, std::vector<RayPiece>* pieces, std::uint64_t& samples) const;
+  Seen trace(const Ray& view, std::vector<RayPiece>* pieces, std::uint64_t& samples) const;
   [[nodiscard]] std::vector<Stretch> find_stretches(const Ray& ray, double far) const;
+  [[nodiscard]] Matter matter_at(const Ray& ray, double t, const std::vector<Stretch>& stretches) const;
   [[nodiscard]] double step_at(Vec3 point, double longest) const;
   [[nodiscard]] Rgb shade(Vec3 point, const HitBundle& hit, double distance) const;
   [[nodiscard]] Arrival arrival(const Light& light, Vec3 point) const;

@@ -59,7 +59,8 @@ bool Beam::find_footprint(double plane, Footprint& footprint, TapCounts& taps) c
     }
     window_first[side] = least_lane(least_first);
     const float size = greatest_lane(greatest_last) - window_first[side] + 2;
-    if (!(size <= kMaxWindowSide && std::abs(window_first[side]) < 1 << 23)) return false;
+    const bool fits = size <= kMaxWindowSide && std::abs(window_first[side]) < 1 << 23;
+    if (!fits) return false;
     footprint.first[side] = static_cast<int>(window_first[side]);
     footprint.size[side] = static_cast<int>(size);
   }
