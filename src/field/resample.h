@@ -18,7 +18,8 @@ struct VelocityGrid {
   std::array<Grid, 3> positive, negative;  // Of x, y and z, in the file's space per unit of time.
 };
 
-// The mean of the grid as the velocity carries it from one time to another; the grid as given is at time 0.
+// The mean of the grid as the velocity carries it from one time to another; the grid as given is at time 0. No value
+// exceeds the grid's greatest, so it suits a temperature as well as a density.
 Grid advected(const Grid& grid, const VelocityGrid& velocity, Interval time);
 
 }  // namespace sfumato

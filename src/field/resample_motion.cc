@@ -5,8 +5,9 @@
 #include "field/blocks.h"
 #include "field/resample.h"
 
-// Each voxel is smeared forward along its own path. Looking backward from each voxel instead would leave the medium's
-// edge sharp, since caches keep a velocity only where there is smoke.
+// Caches keep a velocity only where there is smoke, so looking backward along it would leave the medium's edge sharp.
+// Carrying the values forward would heap them up where paths meet, and a heap of temperature is a flash. So the
+// velocity is carried forward, and each voxel then looks backward along the velocity that arrives there.
 
 namespace sfumato {
 namespace {
@@ -14,12 +15,21 @@ namespace {
 constexpr double kLongestPathVoxels = 128;
 constexpr std::size_t kBricksAtOnce = 256;
 
-// Sums by brick, far faces included, so that the eight corners of a cell are found with one search.
-class Deposits {
- public:
-  using Sums = std::array<float, kBrickPoints>;
+// A weighted sum of velocities.
+struct Arrival {
+  Vec3f velocity;
+  float weight = 0;
 
-  void add(Vec3 index, float amount) {
+  void add(const Arrival& other, float share = 1) {
+    velocity += other.velocity * share;
+    weight += other.weight * share;
+  }
+};
+
+// Sums by brick, far faces included, so that the eight corners of a cell are found with one search.
+class Arrivals {
+ public:
+  void add(Vec3 index, const Arrival& arrival) {
     const Int3 cell = floor_to_int(index);
     if (last_ == nullptr || brick_of(cell) != last_place_) {
       last_place_ = brick_of(cell);
@@ -27,39 +37,46 @@ class Deposits {
     }
     const Vec3f far = (index - cell.as<double>()).as<float>();
     const Vec3f near = Vec3f::all(1) - far;
-    float* corner = &(*last_)[point_in_brick(cell.x & 7, cell.y & 7, cell.z & 7)];
+    Arrival* corner = &(*last_)[point_in_brick(cell.x & 7, cell.y & 7, cell.z & 7)];
     for_each_point({}, {0, 1, 1}, [&](Int3 edge) {
-      const float share = amount * (edge.y == 0 ? near.y : far.y) * (edge.z == 0 ? near.z : far.z);
-      corner[point_in_brick(0, edge.y, edge.z)] += share * near.x;
-      corner[point_in_brick(1, edge.y, edge.z)] += share * far.x;
+      const float share = (edge.y == 0 ? near.y : far.y) * (edge.z == 0 ? near.z : far.z);
+      corner[point_in_brick(0, edge.y, edge.z)].add(arrival, share * near.x);
+      corner[point_in_brick(1, edge.y, edge.z)].add(arrival, share * far.x);
     });
   }
 
-  void add(const Deposits& other) {
+  void add(const Arrivals& other) {
     for (const auto& [place, sums] : other.bricks_) {
       Sums& total = bricks_[place];
-      for (int p = 0; p < kBrickPoints; ++p) total[p] += sums[p];
+      for (int p = 0; p < kBrickPoints; ++p) total[p].add(sums[p]);
     }
   }
 
-  [[nodiscard]] Field field() const {
+  // Of the blocks that anything may have reached, with repeats.
+  [[nodiscard]] std::vector<Int3> places() const {
     std::vector<Int3> places;
     for (const auto& brick : bricks_) {
       for_each_point({}, Int3::all(1), [&](Int3 step) { places.push_back(brick.first + step); });
     }
-    return field_from_blocks(places, [&](std::size_t index, std::span<float, kBlockVoxels> values) {
-      for_each_point({}, Int3::all(1), [&](Int3 step) {
-        const auto brick = bricks_.find(places[index] - step);
-        if (brick == bricks_.end()) return;
-        for_each_point({}, (Int3::all(1) - step) * (kBrickCells - 1), [&](Int3 voxel) {
-          const Int3 point = voxel + step * kBrickCells;
-          values[voxel_in_block(voxel.x, voxel.y, voxel.z)] += brick->second[point_in_brick(point.x, point.y, point.z)];
-        });
+    return places;
+  }
+
+  [[nodiscard]] std::array<Arrival, kBlockVoxels> block(Int3 place) const {
+    std::array<Arrival, kBlockVoxels> sums{};
+    for_each_point({}, Int3::all(1), [&](Int3 step) {
+      const auto brick = bricks_.find(place - step);
+      if (brick == bricks_.end()) return;
+      for_each_point({}, (Int3::all(1) - step) * (kBrickCells - 1), [&](Int3 voxel) {
+        const Int3 point = voxel + step * kBrickCells;
+        sums[voxel_in_block(voxel.x, voxel.y, voxel.z)].add(brick->second[point_in_brick(point.x, point.y, point.z)]);
       });
     });
+    return sums;
   }
 
  private:
+  using Sums = std::array<Arrival, kBrickPoints>;
+
   std::map<Int3, Sums> bricks_;
   Int3 last_place_;
   Sums* last_ = nullptr;
@@ -97,21 +114,41 @@ class IndexVelocity {
   std::vector<Part> parts_;
 };
 
-void smear_brick(const Field& field, const Field::Brick& brick, const IndexVelocity& velocity, Interval time,
-                 Deposits& deposits) {
+// Visits points along a path, each with its share of the time. Half a voxel apart, they add up to an even streak.
+template <class Visit>
+void walk(const Ray& path, Interval time, const Visit& visit) {
+  const int steps = std::max(static_cast<int>(std::ceil(2 * greatest(abs(path.direction)) * time.length())), 1);
+  for (int step = 0; step < steps; ++step) {
+    visit(path.at(time.near + time.length() * (step + 0.5) / steps), 1 / static_cast<float>(steps));
+  }
+}
+
+void carry_forward(const Field& field, const Field::Brick& brick, const IndexVelocity& velocity, Interval time,
+                   Arrivals& arrivals) {
   const double longest_time = std::max(std::abs(time.near), std::abs(time.far));
   for_each_point({}, Int3::all(kBrickCells - 1), [&](Int3 voxel) {
-    const std::uint16_t code = field.codes(brick)[point_in_brick(voxel.x, voxel.y, voxel.z)];
-    const float value = brick.least + brick.step() * static_cast<float>(code);
-    if (value == 0) return;
+    if (brick.least == 0 && field.codes(brick)[point_in_brick(voxel.x, voxel.y, voxel.z)] == 0) return;
     const Vec3 start = (brick.place * kBrickCells + voxel).as<double>();
     const Vec3 wanted = velocity.at(start);
     const Ray path{start, wanted / std::max(1.0, length(wanted) * longest_time / kLongestPathVoxels)};
-    // Half a voxel apart, the steps' tents add up to an even streak.
-    const int steps = std::max(static_cast<int>(std::ceil(2 * greatest(abs(path.direction)) * time.length())), 1);
-    for (int step = 0; step < steps; ++step) {
-      deposits.add(path.at(time.near + time.length() * (step + 0.5) / steps), value / static_cast<float>(steps));
-    }
+    walk(path, time, [&](Vec3 index, float share) {
+      arrivals.add(index, {path.direction.as<float>() * share, share});
+    });
+  });
+}
+
+Field looked_up_backward(const Field& field, const Arrivals& arrivals, Interval time) {
+  const std::vector<Int3> places = arrivals.places();
+  return field_from_blocks(places, [&](std::size_t index, std::span<float, kBlockVoxels> values) {
+    const std::array<Arrival, kBlockVoxels> sums = arrivals.block(places[index]);
+    for_each_point({}, Int3::all(kBrickCells - 1), [&](Int3 voxel) {
+      const int i = voxel_in_block(voxel.x, voxel.y, voxel.z);
+      if (sums[i].weight == 0) return;
+      const Ray path{(places[index] * kBrickCells + voxel).as<double>(),
+                     -sums[i].velocity.as<double>() / static_cast<double>(sums[i].weight)};
+      walk(path, time,
+           [&](Vec3 source, float share) { values[i] += share * static_cast<float>(field.sample(source)); });
+    });
   });
 }
 
@@ -121,16 +158,16 @@ Grid advected(const Grid& grid, const VelocityGrid& velocity, Interval time) {
   const IndexVelocity index_velocity(grid, velocity);
   if (index_velocity.still() || (time.near == 0 && time.far == 0)) return grid;
   const std::span<const Field::Brick> bricks = grid.field->bricks();
-  Deposits total;
+  Arrivals total;
   for (std::size_t first = 0; first < bricks.size(); first += kBricksAtOnce) {
     // Summed in the order of the bricks, so that the result does not depend on the threads.
-    std::vector<Deposits> batch(std::min(kBricksAtOnce, bricks.size() - first));
+    std::vector<Arrivals> batch(std::min(kBricksAtOnce, bricks.size() - first));
     tbb::parallel_for(std::size_t{0}, batch.size(), [&](std::size_t i) {
-      smear_brick(*grid.field, bricks[first + i], index_velocity, time, batch[i]);
+      carry_forward(*grid.field, bricks[first + i], index_velocity, time, batch[i]);
     });
-    for (const Deposits& deposits : batch) total.add(deposits);
+    for (const Arrivals& arrivals : batch) total.add(arrivals);
   }
-  return {std::make_shared<Field>(total.field()), grid.object_from_index};
+  return {std::make_shared<Field>(looked_up_backward(*grid.field, total, time)), grid.object_from_index};
 }
 
 }  // namespace sfumato

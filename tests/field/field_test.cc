@@ -193,6 +193,16 @@ TEST(Resample, AWindCarriesTheMassToItsMeanPlace) {
   EXPECT_LT(length(centre_of_mass(blurred) - centre_of_mass(grid) - velocity * 0.5), 0.01);
 }
 
+TEST(Resample, AFlowThatConvergesHeapsNothingUp) {
+  VelocityGrid inward;
+  inward.positive[0] = grid_of(cube_of(-10, 10, [](Vec3 index) { return -index.x; }));
+  inward.negative[0] = grid_of(cube_of(-10, 10, [](Vec3 index) { return index.x; }));
+  const Grid squeezed = advected(grid_of(cube_of(-10, 10, [](Vec3) { return 3; })), inward, {0.5, 0.5});
+  EXPECT_NEAR(squeezed.field->summary().greatest, 3, 1e-3);
+  for (const int x : {-4, 0, 4}) EXPECT_NEAR(squeezed.field->at({x, 0, 0}), 3, 1e-3);
+  EXPECT_EQ(squeezed.field->at({7, 0, 0}), 0);
+}
+
 TEST(Resample, AVoxelBecomesAnEvenStreak) {
   const Grid streak = advected(grid_of({{{0, 0, 0}, 20}}), wind({-20, 0, 0}), {0, 1});
   for (int x = -19; x < 0; ++x) EXPECT_NEAR(streak.field->at({x, 0, 0}), 1, 0.1);
