@@ -54,7 +54,7 @@ class GriddedVolume {
         lease_(lease),
         source_(document, index, volume_, frame, lease),
         density_(source_.density()) {
-    if (const std::string note = source_.note_on_choice(); !note.empty()) lease.warn(note);
+    if (const std::string note = source_.note_on_choice(scene.camera); !note.empty()) lease.warn(note);
     if (volume_.emission)
       glow_ = volume_.emission->grid ? source_.named(*volume_.emission->grid, "emission.grid") : density_;
     const auto has_voxels = [&](const VdbGrid* grid) { return grid != nullptr && !source_.load(*grid).field->empty(); };

@@ -121,10 +121,11 @@ std::string grid_list(std::span<const VdbGrid> grids) {
   return items.empty() ? "no grids" : limited_list(std::move(items));
 }
 
-std::string passed_over(std::span<const VdbGrid> grids, const VdbGrid* density) {
+std::string passed_over(std::span<const VdbGrid> grids, std::span<const VdbGrid* const> used) {
   std::vector<std::string> items;
   for (const VdbGrid& grid : grids) {
-    if (&grid != density && (!grid.flaw.empty() || density_rank(grid) > 0)) items.push_back(described(grid));
+    if (std::ranges::count(used, &grid) == 0 && (!grid.flaw.empty() || density_rank(grid) > 0))
+      items.push_back(described(grid));
   }
   return limited_list(std::move(items));
 }

@@ -26,8 +26,8 @@ std::optional<std::array<const VdbGrid*, 3>> velocity_components(std::span<const
 // "density", "flame" and "velocity" (it holds vectors)
 std::string grid_list(std::span<const VdbGrid> grids);
 
-// Names the grids that cannot be drawn, and those that might have been chosen as the density instead. Empty if there
-// are none.
-std::string passed_over(std::span<const VdbGrid> grids, const VdbGrid* density);
+// Of the grids that are not used, names those that cannot be drawn, and those that might have been chosen as the
+// density instead. Empty if there are none.
+std::string passed_over(std::span<const VdbGrid> grids, std::span<const VdbGrid* const> used);
 
 }  // namespace sfumato

@@ -73,17 +73,21 @@ const VdbGrid* VolumeSource::density() const {
   return nullptr;
 }
 
-std::string VolumeSource::note_on_choice() const {
+std::string VolumeSource::note_on_choice(const CameraModel& camera) const {
   if (volume_.grid || !file_) return "";
   const VdbGrid* density = likeliest_density(grids());
-  const std::string others = passed_over(grids(), density);
+  const VdbGrid* glow = volume_.emission && volume_.emission->grid ? file_->find(*volume_.emission->grid) : nullptr;
+  const VdbGrid* velocity = volume_.velocity.grid ? file_->find(*volume_.velocity.grid) : likeliest_velocity(grids());
+  const bool blurs = camera.shutter_frames > 0;
+  const std::string others = passed_over(grids(), std::array{density, glow, blurs ? velocity : nullptr});
   if (others.empty()) return "";
   const bool has_rival = std::ranges::any_of(grids(), [&](const VdbGrid& grid) {
-    return &grid != density && likeliest_density({&grid, 1}) != nullptr;
+    return &grid != density && &grid != glow && likeliest_density({&grid, 1}) != nullptr;
   });
-  const std::string choice =
-      has_rival ? fmt::format("; set {}.grid to draw one in place of {}", entry_, in_quotes(density->selector)) : "";
-  return fmt::format("{}: not drawn: {}{}", input_.string(), others, choice);
+  std::string note = fmt::format("{}: not drawn: {}", input_.string(), others);
+  if (has_rival) note += fmt::format("; set {}.grid to draw one in place of {}", entry_, in_quotes(density->selector));
+  if (velocity != nullptr && !blurs) note += "; for motion blur, set camera.shutter to 0.5";
+  return note;
 }
 
 const VdbGrid* VolumeSource::named(const std::string& selector, std::string_view key) const {

@@ -51,7 +51,7 @@ class VolumeSource {
   // The grid that the scene names, or else the likeliest. Null if this frame has none, or holds only fire.
   [[nodiscard]] const VdbGrid* density() const;
   // Names what was passed over in choosing the density; empty if there is nothing to say.
-  [[nodiscard]] std::string note_on_choice() const;
+  [[nodiscard]] std::string note_on_choice(const CameraModel& camera) const;
 
   // The grid that a key of this volume names. Null, with a warning, if the file is empty or only other frames have it.
   [[nodiscard]] const VdbGrid* named(const std::string& selector, std::string_view key) const;

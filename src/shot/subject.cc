@@ -94,8 +94,9 @@ void Subject::look_at_volume(std::size_t index, int frame, bool with_glow, Volum
     into.selector = grid->selector;
     return is_first;
   };
-  if (record(source.density(), history.density) && !source.note_on_choice().empty())
-    surveys_.warn(source.note_on_choice());
+  if (record(source.density(), history.density)) {
+    if (const std::string note = source.note_on_choice(at(frame).camera); !note.empty()) surveys_.warn(note);
+  }
   if (const VdbGrid* glow = with_glow ? glow_grid(source, volume) : nullptr; record(glow, history.glow)) {
     history.glow_is_flame = glow == likeliest_flame(source.grids());
   }
