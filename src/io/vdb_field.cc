@@ -5,6 +5,10 @@ namespace {
 
 constexpr int kLeafLog2Side = 3;
 
+// A level set's fog fades evenly about the surface, so that it has the shape's own volume. A sharper edge than this
+// cannot be rebuilt from the voxels, and shows as rings.
+constexpr float kEdgeVoxels = 3;
+
 Tree read_tree(const InputFile& file, const StoredTree& stored) {
   ByteReader reader(file, stored.begin, stored.end);
   Tree tree(file, reader, stored.format);
@@ -16,15 +20,15 @@ Tree read_tree(const InputFile& file, const StoredTree& stored) {
 class Conversion {
  public:
   Conversion(const Reading& reading, const Transform& transform, float background) : reading_(reading) {
-    // The edge of a level set is a voxel wide, so that the fog has the shape's own volume and no stair steps.
-    const auto voxel = static_cast<float>(mean(transform.voxel_size()));
-    edge_width_ = background > 0 ? std::min(voxel, 2 * background) : voxel;
+    const float wanted = kEdgeVoxels * static_cast<float>(mean(transform.voxel_size()));
+    edge_width_ = background > 0 ? std::min(wanted, 2 * background) : wanted;  // Distances end with the narrow band.
   }
 
   float operator()(float value, bool active) const {
     if (!reading_.level_set) return active ? value * reading_.sign : 0;
     if (!active) return value < 0 ? 1 : 0;
-    return std::clamp(0.5F - value / edge_width_, 0.0F, 1.0F);
+    const float depth = std::clamp(0.5F - value / edge_width_, 0.0F, 1.0F);
+    return depth * depth * (3 - 2 * depth);
   }
 
  private:

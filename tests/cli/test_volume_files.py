@@ -87,6 +87,14 @@ def test_halves_as_openvdb_saves_them():
     assert np.array_equal(x_ray_of(grid), x_ray_of(fog()))
 
 
+@pytest.mark.parametrize(("version", "type_name"), [(222, "float"), (223, "float"), (225, "float"), (225, "half")])
+def test_every_version_and_the_half_type(version, type_name):
+    expected = x_ray_of(fog())
+    grid = vdb_writer.Grid(VALUES, type=type_name, compression=ZIP | ACTIVE_ONLY)
+    Path("a.vdb").write_bytes(vdb_writer.encode([grid], version=version))
+    assert np.array_equal(x_ray()[0], expected)
+
+
 def test_a_stream_has_no_offsets_to_its_grids():
     expected = x_ray_of(fog())
     grids = [vdb_writer.Grid(VALUES > 0, "inside", "mask"), vdb_writer.Grid(VALUES, compression=ZIP)]
@@ -149,6 +157,16 @@ def test_each_grid_lies_where_its_own_transform_puts_it(name):
     assert found[1] == approx(centre[:2], abs=0.02)
 
 
+@pytest.mark.parametrize(
+    "stored_map",
+    [("TranslationMap", [3, -5, 2]), ("UnitaryMap", [[0.6, 0.8, 0, 0], [-0.8, 0.6, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])],
+)
+def test_maps_that_python_cannot_make(stored_map):
+    Path("a.vdb").write_bytes(vdb_writer.encode([vdb_writer.Grid(VALUES, map=stored_map)]))
+    centre = true_mass_and_centre(vdb.read("a.vdb", "density"))[1]
+    assert moments(x_ray(centre)[0], centre)[1] == approx(centre[:2], abs=0.02)
+
+
 @pytest.mark.parametrize("taper", [0.4, 1.0, 2.0])
 def test_a_frustum_is_resampled_in_place(taper):
     transform = vdb.createFrustumTransform((-4, 2, -3), (24, 40, 27), taper, 0.8, 20)
@@ -178,6 +196,32 @@ def test_a_level_set_is_the_fog_inside_it():
     assert "level set" in said
     assert moments(depth)[0] == approx(4 / 3 * np.pi * 15**3, rel=0.005)
     assert depth.max() == approx(30, rel=0.01)
+
+
+@pytest.mark.parametrize(("half_width", "edge"), [(3.0, 3), (1.01, 2.02)])
+def test_the_edge_of_a_level_set_is_smooth_and_within_its_band(half_width, edge):
+    distances = np.broadcast_to(np.arange(24.0)[:, None, None] - 11.7, (24, 24, 24))
+    grid = fog(np.minimum(distances, half_width), background=half_width)
+    grid.gridClass = vdb.GridClass.LEVEL_SET
+    depth = np.clip(0.5 - distances / edge, 0, 1)
+    assert x_ray_of(grid) == approx(x_ray_of(fog(depth**2 * (3 - 2 * depth))), abs=0.05)
+
+
+# With a background of 3, each of these makes OpenVDB store a leaf's inactive values in another way.
+@pytest.mark.parametrize("inactive", [[3], [-3], [-5], [-3, 3], [3, -3], [-5, 3], [-5, 4], [4, -5], [-5, 4, -6]])
+@pytest.mark.parametrize("half", [False, True])
+def test_inactive_values_tell_the_inside_of_a_level_set(inactive, half):
+    grid = vdb.FloatGrid(3.0)
+    grid.gridClass = vdb.GridClass.LEVEL_SET
+    grid.saveFloatAsHalf = half
+    distances = np.resize(np.array(inactive, float), 8)[:, None, None] * np.ones((8, 8, 8))
+    voxels = grid.getAccessor()
+    voxels.setValueOn((0, 0, 0), 1.0)  # Makes the leaf.
+    for place in np.ndindex(8, 8, 8):
+        voxels.setValueOff(place, distances[place])
+    distances[7, 2, 2] = -2
+    voxels.setValueOn((7, 2, 2), -2.0)
+    assert np.array_equal(x_ray_of(grid), x_ray_of(fog(distances < 0)))
 
 
 def test_grids_that_share_a_name_or_have_none():
@@ -243,6 +287,15 @@ def test_a_velocity_blurs_along_itself(split):
     blurred = moments(x_ray(camera={"shutter": 1})[0])
     assert blurred[0] == approx(sharp[0], rel=0.005)
     assert blurred[2] - sharp[2] == approx([12, 0], abs=0.3)
+
+
+def test_a_grid_in_use_is_not_said_to_be_passed_over():
+    velocity = vdb.Vec3SGrid()
+    velocity.name = "vel"
+    vdb.write("a.vdb", [fog(), fog(name="embers"), velocity])
+    said = x_ray()[1]
+    assert all(word in said for word in ["embers", '"vel"', "camera.shutter"])
+    assert x_ray(camera={"shutter": 0.5}, emission={"grid": "embers", "color": 1})[1] == ""
 
 
 def test_a_file_cut_anywhere_is_refused():

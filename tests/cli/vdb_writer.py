@@ -1,4 +1,4 @@
-"""Writes the VDB files that pyopenvdb cannot: doubles, masks, zip or no compression, and streams."""
+"""Writes the VDB files that pyopenvdb cannot: other types, maps, versions and compressions, and streams."""
 
 import struct
 import zlib
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 NONE, ZIP, ACTIVE_ONLY = 0, 1, 2
-DTYPES = {"float": "<f4", "double": "<f8", "int32": "<i4", "int64": "<i8", "mask": "?"}
+DTYPES = {"half": "<f2", "float": "<f4", "double": "<f8", "int32": "<i4", "int64": "<i8", "mask": "?"}
 
 
 @dataclass
@@ -19,6 +19,7 @@ class Grid:
     type: str = "float"
     half: bool = False
     compression: int = NONE
+    map: tuple = ("UniformScaleMap", [1] * 12 + [0.5] * 3)
 
 
 def _string(text):
@@ -53,7 +54,7 @@ def _shape_and_voxels(grid):
     shape += (
         struct.pack("<I", 1) + _string("is_saved_as_half_float") + _string("bool") + struct.pack("<I?", 1, grid.half)
     )
-    shape += _string("UniformScaleMap") + struct.pack("<15d", *[1] * 12, *[0.5] * 3)
+    shape += _string(grid.map[0]) + np.array(grid.map[1], "<f8").tobytes()
     shape += struct.pack("<i", 1) + np.zeros(1, DTYPES[grid.type]).tobytes() + struct.pack("<II3i", 0, 1, 0, 0, 0)
     shape += _branch(grid, 32, [(0, 0, 0)]) + _branch(grid, 16, places)
     voxels = b""
@@ -65,8 +66,8 @@ def _shape_and_voxels(grid):
     return shape, voxels
 
 
-def encode(grids, stream=False):
-    data = struct.pack("<qIII?", 0x56444220, 224, 10, 0, not stream) + b"00000000-0000-0000-0000-000000000000"
+def encode(grids, stream=False, version=224):
+    data = struct.pack("<qIII?", 0x56444220, version, 10, 0, not stream) + b"00000000-0000-0000-0000-000000000000"
     data += struct.pack("<Ii", 0, len(grids))
     for grid in grids:
         data += _string(grid.name) + _string(f"Tree_{grid.type}_5_4_3" + "_HalfFloat" * grid.half) + _string("")
