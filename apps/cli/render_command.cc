@@ -129,6 +129,30 @@ std::string frame_list(const std::vector<int>& frames) {
   return list;
 }
 
+// A shot's frames are those that have files, so a lost one would otherwise go unseen.
+void warn_of_gaps(const Scene& scene, const std::vector<int>& frames) {
+  constexpr int kMostListed = 12;
+  std::string list;
+  int gaps = 0;
+  int first_missing = 0;
+  for (std::size_t i = 1; i < frames.size(); ++i) {
+    const int first = frames[i - 1] + 1;
+    const int last = frames[i] - 1;
+    if (first > last || ++gaps > kMostListed) continue;
+    if (gaps == 1) first_missing = first;
+    list += fmt::format("{}{}", gaps > 1 ? "," : "", first);
+    if (last > first) list += fmt::format("-{}", last);
+  }
+  if (gaps == 0) return;
+  if (gaps > kMostListed) list += " and more";
+  for (const fs::path& file : scene.input_files(first_missing)) {
+    std::error_code ignored;
+    if (fs::exists(file, ignored)) continue;
+    print_warning(fmt::format("{}: no such file; missing frames are skipped: {}", file.string(), list));
+    return;
+  }
+}
+
 class Run {
  public:
   explicit Run(const RenderArguments& arguments)
@@ -138,6 +162,7 @@ class Run {
         plan_(make_plan(scene_, arguments)),
         renderer_(print_warning) {
     options_.deep = arguments.deep;
+    if (!arguments.frames) warn_of_gaps(scene_, plan_.frames);
     if (arguments.skip_existing) {
       std::erase_if(plan_.frames, [&](int frame) { return is_rendered(path_for_frame(plan_.output, frame)); });
     }

@@ -34,7 +34,7 @@ class SFUMATO_API Scene {
   /// Writes the scene file. It appears whole or not at all.
   void save(const std::filesystem::path& path) const;
 
-  /// The frames of the shot in order, from its file patterns, keyframes or turntable; empty for a still.
+  /// The frames of the shot in order, from its file patterns, keyframes, camera file or turntable; empty for a still.
   [[nodiscard]] std::vector<int> frames() const;
 
   /// Every file that rendering a frame reads, the scene file included.

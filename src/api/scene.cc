@@ -32,7 +32,7 @@ std::string Scene::to_json(const fs::path& folder) const { return document_->tex
 
 void Scene::save(const fs::path& path) const { write_atomically(path, to_json(path.parent_path())); }
 
-std::vector<int> Scene::frames() const { return document_->frames(); }
+std::vector<int> Scene::frames() const { return shot_frames(*document_); }
 
 std::vector<fs::path> Scene::input_files(int frame) const {
   std::vector<fs::path> files = document_->scene_files();

@@ -63,7 +63,9 @@ class Gltf {
 
   [[nodiscard]] Camera camera(const std::string& name, double seconds) const {
     const std::size_t node = camera_node(name);
-    const Affine world_from_camera = world_from_node(node, seconds);
+    Affine world_from_camera;
+    for (const std::size_t mover : lineage(node))
+      world_from_camera = parent_from_node(mover, seconds) * world_from_camera;
     const Json& lens = json_.at("cameras").at(json_.at("nodes").at(node).at("camera").get<std::size_t>());
     Camera camera{.position = world_from_camera.offset,
                   .look_at = world_from_camera.offset - normalize(world_from_camera.column(2)),
@@ -78,6 +80,22 @@ class Gltf {
       refuse_damaged("the camera has no direction or no field of view");
     }
     return camera;
+  }
+
+  [[nodiscard]] Interval animated_seconds(const std::string& name) const {
+    const std::vector<std::size_t> movers = lineage(camera_node(name));
+    Interval span{kInfinity, -kInfinity};
+    for (const Json& animation : list("animations")) {
+      for (const Json& channel : animation.at("channels")) {
+        const Json& target = channel.at("target");
+        if (!target.contains("node") || std::ranges::count(movers, target.at("node").get<std::size_t>()) == 0) continue;
+        const Json& sampler = animation.at("samplers").at(channel.at("sampler").get<std::size_t>());
+        for (const double time : floats(sampler.at("input"), 1)) {
+          span = {std::min(span.near, time), std::max(span.far, time)};
+        }
+      }
+    }
+    return span;
   }
 
  private:
@@ -104,19 +122,19 @@ class Gltf {
     refuse("{}: it has no camera named \"{}\"; choose from {}", path_.string(), name, names);
   }
 
-  [[nodiscard]] Affine world_from_node(std::size_t node, double seconds) const {
+  // The node, its parent, and so on.
+  [[nodiscard]] std::vector<std::size_t> lineage(std::size_t node) const {
     const Json& nodes = list("nodes");
     std::map<std::size_t, std::size_t> parents;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       for (const auto child : nodes.at(i).value("children", std::vector<std::size_t>())) parents[child] = i;
     }
-    Affine world_from_node = parent_from_node(node, seconds);
-    for (std::size_t depth = 0; parents.contains(node); ++depth) {
-      if (depth == nodes.size()) refuse_damaged("a node is its own ancestor");
-      node = parents[node];
-      world_from_node = parent_from_node(node, seconds) * world_from_node;
+    std::vector<std::size_t> line{node};
+    while (parents.contains(line.back())) {
+      if (line.size() > nodes.size()) refuse_damaged("a node is its own ancestor");
+      line.push_back(parents[line.back()]);
     }
-    return world_from_node;
+    return line;
   }
 
   [[nodiscard]] Affine parent_from_node(std::size_t node, double seconds) const {
@@ -202,11 +220,10 @@ class Gltf {
   Json json_;
 };
 
-}  // namespace
-
-Camera read_camera(const std::filesystem::path& path, const std::string& name, double seconds) {
+template <class Read>
+auto from_gltf(const std::filesystem::path& path, const Read& read) {
   try {
-    return Gltf(path).camera(name, seconds);
+    return read(Gltf(path));
   } catch (const Json::parse_error& error) {
     refuse("{}: byte {}: not glTF, or truncated; export the camera as glTF or GLB", path.string(), error.byte);
   } catch (const Json::exception& error) {
@@ -214,6 +231,16 @@ Camera read_camera(const std::filesystem::path& path, const std::string& name, d
   } catch (const std::out_of_range&) {
     refuse("{}: a node's transform has too few numbers; export the file again", path.string());
   }
+}
+
+}  // namespace
+
+Camera read_camera(const std::filesystem::path& path, const std::string& name, double seconds) {
+  return from_gltf(path, [&](const Gltf& gltf) { return gltf.camera(name, seconds); });
+}
+
+Interval read_camera_seconds(const std::filesystem::path& path, const std::string& name) {
+  return from_gltf(path, [&](const Gltf& gltf) { return gltf.animated_seconds(name); });
 }
 
 }  // namespace sfumato

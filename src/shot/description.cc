@@ -113,7 +113,7 @@ void add_mesh(Report& report, const fs::path& path) {
 }
 
 void add_scene(Report& report, const SceneDocument& document) {
-  const std::vector<int> frames = document.frames();
+  const std::vector<int> frames = shot_frames(document);
   const SceneModel scene = document.at(frames.empty() ? 1 : frames.front());
   const ImageSettings& image = scene.image;
   report.add("image", {{"width", image.width}, {"height", image.height}},

@@ -1,5 +1,7 @@
 #include "shot/inputs.h"
 
+#include <algorithm>
+#include <numeric>
 #include <optional>
 
 #include "core/error.h"
@@ -7,6 +9,7 @@
 #include "demo/scenes.h"
 #include "io/mesh_file.h"
 #include "scene/frame_pattern.h"
+#include "shot/sources.h"
 
 namespace sfumato {
 
@@ -48,6 +51,32 @@ SceneDocument open_inputs(const std::vector<std::string>& inputs) {
   if (!whole) whole.emplace(R"({"look": {"automatic": true}})", inputs.front(), "");
   for (const auto& [list, file] : data_files) whole->add_file(list, file);
   return std::move(*whole);
+}
+
+std::vector<int> shot_frames(const SceneDocument& document) {
+  constexpr double kFarthestFrame = 1e6;
+  std::vector<int> frames = document.frames();
+  if (!document.has("camera.file") || std::ranges::any_of(document.named_files(), is_sequence)) return frames;
+  const SceneModel scene = document.at(1);
+  const std::filesystem::path path = document.resolve(scene.camera.file.value_or(""));
+  std::error_code ignored;
+  if (!std::filesystem::exists(path, ignored)) return frames;  // It is refused when a frame is loaded.
+  const Interval seconds =
+      blaming(document, "camera.file", [&] { return read_camera_seconds(path, scene.camera.name); });
+  double first = std::round(seconds.near * scene.frames_per_second);
+  double last = std::round(seconds.far * scene.frames_per_second);
+  if (first >= last) return frames;
+  if (std::max(-first, last) > kFarthestFrame) {
+    document.refuse_key("camera.file",
+                        fmt::format("its keys reach past frame {:.0f}; shorten the animation", kFarthestFrame));
+  }
+  if (!frames.empty()) {
+    first = std::min<double>(first, frames.front());
+    last = std::max<double>(last, frames.back());
+  }
+  frames.resize(static_cast<std::size_t>(last - first) + 1);
+  std::iota(frames.begin(), frames.end(), static_cast<int>(first));
+  return frames;
 }
 
 }  // namespace sfumato

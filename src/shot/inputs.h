@@ -16,4 +16,7 @@ InputKind input_kind(const std::string& input);
 // them, the whole look is left to be fitted.
 SceneDocument open_inputs(const std::vector<std::string>& inputs);
 
+// The document's own frames, which an animated camera extends unless they are those of files. None for a still.
+std::vector<int> shot_frames(const SceneDocument& document);
+
 }  // namespace sfumato

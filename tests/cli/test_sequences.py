@@ -88,6 +88,31 @@ def test_a_bad_frame_is_named_and_the_rest_are_rendered(bad, missing):
     assert rendered() == [f"{frame}.exr" for frame in (1, 2, 3) if frame != bad]
 
 
+def test_gaps_in_a_pattern_are_named():
+    write_growing_puff("puff.%d.vdb", [1, 3, 4, 8])
+    said = sfumato("render", "puff.#.vdb", *SMALL, "-o", "out/#.exr").stderr
+    assert said.count("\n") == 1 and "puff.2.vdb" in said and said.endswith(" 2,5-7\n")
+    assert rendered() == ["1.exr", "3.exr", "4.exr", "8.exr"]
+    assert sfumato("render", "puff.#.vdb", *SMALL, "--frames", "1,8", "-o", "out/#.exr").stderr == ""
+
+
+@pytest.mark.parametrize(("moved", "frames"), [(0, [2, 3, 4]), (1, [2, 3, 4]), (2, [1])])
+def test_keys_on_a_camera_or_its_parent_make_a_shot(moved, frames):
+    Path("keys.bin").write_bytes(np.array([2 / 24, 4 / 24, 0, 0, 6, 1, 0, 6], "<f4").tobytes())
+    channel = {"sampler": 0, "target": {"node": moved, "path": "translation"}}
+    gltf = {
+        "nodes": [{"camera": 0}, {"children": [0]}, {}],
+        "cameras": [{"type": "perspective", "perspective": {"yfov": 0.7}}],
+        "animations": [{"channels": [channel], "samplers": [{"input": 0, "output": 1}]}],
+        "accessors": [{"bufferView": 0, "byteOffset": at, "componentType": 5126, "count": 2} for at in (0, 8)],
+        "bufferViews": [{"buffer": 0}],
+        "buffers": [{"uri": "keys.bin"}],
+    }
+    Path("camera.gltf").write_text(json.dumps(gltf))
+    sfumato("render", write_scene(camera={"file": "camera.gltf"}), "-o", "out/#.exr")
+    assert rendered() == [f"{frame}.exr" for frame in frames]
+
+
 def test_a_fault_in_every_frame_is_told_once():
     Path("puff.vdb").write_text("not a volume")
     lines = sfumato("render", "scene.json", "--frames", "1-50", status=2).stderr.splitlines()
