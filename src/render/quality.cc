@@ -26,8 +26,8 @@ struct Grade {
 constexpr double kCacheBytesPerVoxel = 6;
 
 constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 120, {1, 4e-3F, FogSpacing::kProjective, 4, 16, 6}};
-constexpr Grade kPreview{0.7, 80, 6e6, 8, 1.5, 0.5, 1024, 8e6, 120, {1, 2e-3F, FogSpacing::kProjective, 6, 40, 12}};
-constexpr Grade kFinal{0.3, 160, 3e7, 8, 2, 0.25, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 96, 24}};
+constexpr Grade kPreview{0.7, 80, 6e6, 8, 2, 0.4, 1024, 8e6, 120, {1, 2e-3F, FogSpacing::kProjective, 6, 40, 12}};
+constexpr Grade kFinal{0.3, 160, 3e7, 8, 3, 0.2, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 96, 24}};
 
 int choose_refinement(const Field& field, double voxel_optical_depth, const Grade& grade, const MarchSettings& march) {
   const Field::Summary& summary = field.summary();
@@ -59,8 +59,9 @@ LightPlan::ForMedium plan_medium(const Stage& stage, const Medium& medium, const
   map.step_optical_depth = grade.light_step_optical_depth;
   // The thicker a voxel is, the finer the detail in its shadow.
   const double detail = std::min(std::exp2(std::ceil(std::log2(voxel_optical_depth / grade.cell_optical_depth))), 4.0);
-  const bool vast = static_cast<double>(field.summary().occupied_voxels) > grade.most_lattice_points / 2;
-  map.texels_per_voxel = vast ? 1 : std::max(grade.texels_per_voxel, detail);
+  // The voxels of a large grid are about as small as pixels, and need fewer texels.
+  const double size = static_cast<double>(field.summary().occupied_voxels) / grade.most_lattice_points;
+  map.texels_per_voxel = size > 0.5 ? 1 : size > 0.125 ? 1.5 : std::max(grade.texels_per_voxel, detail);
   map.texels_across = shadows.resolution.value_or(0);
   return {choose_refinement(field, voxel_optical_depth, grade, stage.march), map};
 }

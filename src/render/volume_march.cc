@@ -21,7 +21,10 @@ constexpr double kLeastAlongAxis = 0.35;
 
 // Between two planes, density times light is a parabola. Samples at this fraction of the way integrate it exactly,
 // whereas samples on the planes would miss the lit skin of a cloud.
-constexpr float kGaussPoint = 0.7887F;
+constexpr double kGaussPoint = 0.7887;
+
+// Rays so oblique that a step from plane to plane is longer than this take two.
+constexpr double kLongestStepCells = 1.3;
 
 class VolumeMarch {
  public:
@@ -78,29 +81,33 @@ class VolumeMarch {
     }
     Box reach = bounds.at(segment_.near);
     reach.include(bounds.at(segment_.far));
-    march_by_planes(reach.low[axis], reach.high[axis], bounds.directions.low[axis] > 0);
+    const int stride = tile_->view->plan.plane_stride;
+    const double spacing = stride == 1 && longest > kLongestStepCells * least_along ? 0.5 : stride;
+    if (bounds.directions.low[axis] > 0) {
+      march_by_planes(reach.low[axis], reach.high[axis], spacing);
+    } else {
+      march_by_planes(reach.high[axis], reach.low[axis], -spacing);
+    }
   }
 
-  void march_by_planes(double low, double high, bool rising) {
-    const int stride = tile_->view->plan.plane_stride;
-    const float offset = rising ? kGaussPoint : 1 - kGaussPoint;
-    const int lowest = static_cast<int>(std::round((low - offset) / stride)) * stride;
-    const int highest = static_cast<int>(std::round((high - offset) / stride)) * stride;
-    RunPlanes planes{rising ? lowest : highest, rising ? stride : -stride, 0, offset};
-    for (; planes.first >= lowest && planes.first <= highest && !live_.empty();
-         planes.first += planes.count * planes.stride) {
-      const int last = rising ? std::min(planes.first | 7, highest) : std::max(planes.first & ~7, lowest);
-      planes.count = (last - planes.first) / planes.stride + 1;
+  // Sample n is at (n + kGaussPoint) * spacing. A run ends at a multiple of kRunSteps, as a layer of bricks does.
+  void march_by_planes(double from, double to, double spacing) {
+    const int last = static_cast<int>(std::round(to / spacing - kGaussPoint));
+    int next = static_cast<int>(std::round(from / spacing - kGaussPoint));
+    while (next <= last && !live_.empty()) {
+      const RunPlanes planes{(next + kGaussPoint) * spacing, spacing,
+                             std::min(next | (kRunSteps - 1), last) - next + 1};
+      next += planes.count;
       bool occupied = false;
       for (Active& active : active_) {
         active.occupied = !active.on_planes || active.sampler->fill_windows(beam_, planes);
         occupied |= active.occupied;
       }
       if (!occupied) continue;
-      const float start = beam_.along(planes.at(0) - planes.stride / 2.0);
+      const float start = beam_.along(planes.first - spacing / 2);
       std::size_t kept = 0;
       for (const int packet : live_) {
-        set_steps(packet, beam_.t(packet, start), beam_.t_per_plane(packet) * splat(planes.stride), planes.count);
+        set_steps(packet, beam_.t(packet, start), beam_.t_per_plane(packet) * splat(spacing), planes.count);
         if (sample_and_composite(packet, planes)) live_[kept++] = packet;
       }
       live_.resize(kept);

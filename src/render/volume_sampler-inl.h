@@ -26,12 +26,12 @@ struct alignas(64) Run {
   Float3 radiance[kRunSteps];  // That the step sends toward the camera, before its own dimming.
 };
 
-// The planes of a lattice at which a run is sampled. All are in one layer of bricks.
+// The planes at which a run is sampled, in a lattice's coordinate along the beam's axis.
 struct RunPlanes {
-  int first, stride, count;
-  float offset;  // From each of those planes toward the one above it.
+  double first, spacing;
+  int count;
 
-  [[nodiscard]] double at(int step) const { return first + step * stride + static_cast<double>(offset); }
+  [[nodiscard]] double at(int step) const { return first + step * spacing; }
 };
 
 class alignas(64) VolumeSampler {
@@ -58,7 +58,7 @@ class alignas(64) VolumeSampler {
   };
 
   HWY_INLINE const LitBrick* brick(Int3 place);
-  bool fill_window(int axis, int plane, float offset, const Footprint& footprint, float* window);
+  bool fill_window(int axis, double plane, const Footprint& footprint, float* window);
   void sample_point(int packet, int step, Float t, Run& run);
   Sample interpolate(const Float3& in_lattice, Mask wanted);
   [[nodiscard]] Float3 fine_light(const ViewPacket& packet, const Span& step, Mask wanted) const;

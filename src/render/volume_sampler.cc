@@ -67,13 +67,12 @@ bool VolumeSampler::fill_windows(const Beam& beam, const RunPlanes& planes) {
   windowed_ = true;
   float* window = windows_;
   for (int step = 0; step < planes.count; ++step) {
-    const int plane = planes.first + step * planes.stride;
     Footprint& footprint = footprints_[step];
     if (!beam.find_footprint(planes.at(step), footprint, taps_)) {
       windowed_ = false;
       return true;
     }
-    if (!fill_window(beam.axis(), plane, planes.offset, footprint, window)) continue;
+    if (!fill_window(beam.axis(), planes.at(step), footprint, window)) continue;
     occupied_steps_ |= 1U << step;
     window_of_step_[step] = window;
     window += footprint.size[0] * footprint.size[1] * kChannels;
@@ -81,14 +80,16 @@ bool VolumeSampler::fill_windows(const Beam& beam, const RunPlanes& planes) {
   return occupied_steps_ != 0;
 }
 
-bool VolumeSampler::fill_window(int axis, int plane, float offset, const Footprint& footprint, float* window) {
+bool VolumeSampler::fill_window(int axis, double plane, const Footprint& footprint, float* window) {
+  const int plane_below = static_cast<int>(std::floor(plane));
+  const auto offset = static_cast<float>(plane - plane_below);
   const int plane_stride = kPointStrides[axis] * kChannels;
   const int column_stride = kPointStrides[(axis + 1) % 3] * kChannels;
   const int row_stride = kPointStrides[(axis + 2) % 3] * kChannels;
   const int row_floats = footprint.size[0] * kChannels;
   bool cleared = false;
   PointVector most = hn::Zero(kPoint);
-  for_each_patch(axis, plane, footprint.first, footprint.size, [&](const WindowPatch& patch) HWY_ATTR {
+  for_each_patch(axis, plane_below, footprint.first, footprint.size, [&](const WindowPatch& patch) HWY_ATTR {
     const LitBrick* lit = brick(patch.place);
     if (lit == nullptr) return;
     for (int i = 0; !cleared && i < row_floats * footprint.size[1]; i += kLanes) store(zero(), window + i);
