@@ -1,6 +1,7 @@
 // The light pass: marches a tile of a transmittance map through its medium.
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "field/traversal.h"
@@ -37,9 +38,11 @@ class PlaneReader {
   void read(double plane, TileValues& densities) {
     TapCounts taps;
     const bool windowed = beam_.find_footprint(plane, footprint_, taps);
-    if (windowed && !fill_window(plane)) {
-      densities = {};
-      return;
+    if (windowed) {
+      if (const std::optional<float> uniform = fill_window(plane)) {
+        for (int i = 0; i < kTileRays; i += kLanes) store(splat(*uniform), densities.values + i);
+        return;
+      }
     }
     for (int packet = 0; packet < kPackets; ++packet) {
       float* out = densities.values + packet * kLanes;
@@ -59,33 +62,51 @@ class PlaneReader {
     }
   };
 
-  // False if no brick lies under the window.
-  bool fill_window(double plane) {
+  // If the bricks under the window all hold one value, as in empty space or a solid core, returns that instead.
+  std::optional<float> fill_window(double plane) {
     const int axis = beam_.axis();
     const int below = static_cast<int>(std::floor(plane));
-    const auto above_weight = static_cast<float>(plane - below);
-    const int column_stride = kPointStrides[(axis + 1) % 3];
-    const int row_stride = kPointStrides[(axis + 2) % 3];
-    const int width = footprint_.size[0];
-    bool occupied = false;
+    int count = 0;
+    float least = kHuge;
+    float greatest = 0;
     for_each_patch(axis, below, footprint_.first, footprint_.size, [&](const WindowPatch& patch) {
       const Field::Brick* brick = voxels_->find(patch.place).source;
+      least = std::min(least, brick != nullptr ? brick->least : 0);
       if (brick == nullptr) return;
-      if (!occupied) std::fill_n(window_, width * footprint_.size[1], 0.0F);
-      occupied = true;
-      const float least = brick->least;
-      const float above_step = brick->step() * above_weight;
-      const float below_step = brick->step() - above_step;
-      for (int row = 0; row < patch.rows; ++row) {
-        const std::uint16_t* code = voxels_->field().codes(*brick) + patch.first_point + row * row_stride;
-        float* cell = window_ + patch.first_cell + row * width;
-        for (int column = 0; column < patch.columns; ++column, code += column_stride) {
-          cell[column] = least + below_step * static_cast<float>(*code);
-          if (above_weight > 0) cell[column] += above_step * static_cast<float>(code[kPointStrides[axis]]);
-        }
-      }
+      greatest = std::max(greatest, brick->greatest);
+      patches_[count++] = {patch, brick};
     });
-    return occupied;
+    if (least == greatest) return least;
+    std::fill_n(window_, footprint_.size[0] * footprint_.size[1], 0.0F);
+    const auto above_weight = static_cast<float>(plane - below);
+    for (const auto& [patch, brick] : std::span(patches_).first(count)) {
+      if (above_weight > 0) {
+        copy_patch<true>(patch, *brick, above_weight);
+      } else {
+        copy_patch<false>(patch, *brick, 0);
+      }
+    }
+    return std::nullopt;
+  }
+
+  template <bool kBetweenPlanes>
+  HWY_INLINE void copy_patch(const WindowPatch& patch, const Field::Brick& brick, float above_weight) {
+    const int axis = beam_.axis();
+    const int column_stride = kPointStrides[(axis + 1) % 3];
+    const int row_stride = kPointStrides[(axis + 2) % 3];
+    const int plane_stride = kPointStrides[axis];
+    const int columns = patch.columns;
+    const float least = brick.least;
+    const float above_step = brick.step() * above_weight;
+    const float below_step = brick.step() - above_step;
+    for (int row = 0; row < patch.rows; ++row) {
+      const std::uint16_t* code = voxels_->field().codes(brick) + patch.first_point + row * row_stride;
+      float* cell = window_ + patch.first_cell + row * footprint_.size[0];
+      for (int column = 0; column < columns; ++column, code += column_stride) {
+        const float value = least + below_step * static_cast<float>(*code);
+        cell[column] = kBetweenPlanes ? value + above_step * static_cast<float>(code[plane_stride]) : value;
+      }
+    }
   }
 
   void read_lane_by_lane(double plane, int packet, float* out) const {
@@ -104,6 +125,8 @@ class PlaneReader {
   Beam beam_;
   Footprint footprint_;
   float window_[kWindowCells];
+  static constexpr int kMostPatchesAcross = kMaxWindowSide / kBrickCells + 1;
+  std::array<std::pair<WindowPatch, const Field::Brick*>, kMostPatchesAcross * kMostPatchesAcross> patches_;
   const Lattice* voxels_;
   Affine index_from_lattice_;
 };

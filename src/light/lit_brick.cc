@@ -59,21 +59,27 @@ class BrickLighter {
   // A point needs light if it is a corner of a cell with any density. Running over the ends of rows adds a few more.
   bool find_needed_points() {
     constexpr int kMargin = 96;
-    float padded[kMargin + kPoints + kMargin] = {};
+    alignas(64) float padded[kMargin + kPoints + kMargin];
     float* inner = padded + kMargin;
-    std::copy_n(density_, kPoints, needed_);
+    for (int p = 0; p < kMargin; p += kLanes) {
+      store(zero(), padded + p);
+      store(zero(), inner + kPoints + p);
+    }
     Float most = zero();
+    for (int p = 0; p < kPoints; p += kLanes) {
+      store(load(density_ + p), needed_ + p);
+      most = hn::Max(most, load(density_ + p));
+    }
+    if (!any(most > zero())) return false;
     for (const int stride : {1, kBrickSide, kBrickSide * kBrickSide}) {
-      std::copy_n(needed_, kPoints, inner);
+      for (int p = 0; p < kPoints; p += kLanes) store(load(needed_ + p), inner + p);
       for (int p = 0; p < kPoints; p += kLanes) {
-        const Float spread = hn::Max(load(inner + p), hn::Max(load(inner + p - stride), load(inner + p + stride)));
-        store(spread, needed_ + p);
-        most = hn::Max(most, spread);
+        store(hn::Max(load(inner + p), hn::Max(load(inner + p - stride), load(inner + p + stride))), needed_ + p);
       }
     }
     std::fill(needed_ + kBrickPoints, needed_ + kPoints, 0.0F);
     greatest_density_ = greatest_lane(most);
-    return greatest_density_ > 0;
+    return true;
   }
 
   // Splits emission into brightness and hue. Where it is black, the hue is that of the faintest glow.
@@ -126,6 +132,9 @@ class BrickLighter {
 
     const auto anisotropy = static_cast<float>(volume_.material.anisotropy);
     const Float nearest = splat(volume_.lattice.cell_size() / 2);
+    const bool grey = lighting.fogs.empty() && std::ranges::all_of(source.occluders, [](const Occluder& occluder) {
+                        return is_uniform(occluder.extinction_ratio);
+                      });
     bool some_visible = false;
     bool some_hidden = false;
     for (int p = 0; p < kPoints; p += kLanes) {
@@ -135,7 +144,8 @@ class BrickLighter {
       const Float visible = visibility(source, at, light.lit);
       some_hidden |= any(hn::And(light.lit, visible < splat(1)));
       some_visible |= any(hn::And(light.lit, visible > zero()));
-      const Float3 through = exp_negative(optical_depths[p / kLanes] + fog_toward_light(lighting, at, light));
+      const Float3 optical_depth = optical_depths[p / kLanes] + fog_toward_light(lighting, at, light);
+      const Float3 through = grey ? thrice(exp_negative(optical_depth.x)) : exp_negative(optical_depth);
       const Float cosine = anisotropy == 0 ? zero() : dot(light.to_light, view_direction(lighting, at));
       set_radiance(p, mul_add(light.irradiance * through, visible * phase(anisotropy, cosine), radiance(p)));
     }
@@ -154,7 +164,7 @@ class BrickLighter {
     for (int p = 0; p < kPoints; p += kLanes) {
       const Float optical_depth = any(needed(p)) ? look_up_optical_depth(map, point(p), needed(p)) : zero();
       shadowed |= any(optical_depth > zero());
-      const Float root = hn::Sqrt(clamp(optical_depth, zero(), splat(1023)));
+      const Float root = square_root(hn::Min(optical_depth, splat(1023)));
       hn::StoreU(to_codes(root * splat(kShadowCodesPerRoot)), kCodes, codes.get() + p);
     }
     ++volume_.ledger.bricks_shadowed;
@@ -169,7 +179,8 @@ class BrickLighter {
     for (int c = 0; c < 3; ++c) {
       Float most = splat(1e-20F);
       for (int p = 0; p < kPoints; p += kLanes) {
-        const Float root = hn::IfThenElseZero(needed(p), hn::Sqrt(clamp(load(radiance_[c] + p), zero(), splat(kHuge))));
+        const Mask bright = hn::And(needed(p), load(radiance_[c] + p) > zero());
+        const Float root = hn::IfThenElseZero(bright, square_root(hn::Min(load(radiance_[c] + p), splat(kHuge))));
         store(root, radiance_[c] + p);
         most = hn::Max(most, root);
       }

@@ -25,8 +25,8 @@ struct Grade {
 
 constexpr double kCacheBytesPerVoxel = 6;
 
-constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 120, {1, 4e-3F, FogSpacing::kProjective, 4, 16, 6}};
-constexpr Grade kPreview{0.7, 80, 6e6, 8, 2, 0.4, 1024, 8e6, 120, {1, 2e-3F, FogSpacing::kProjective, 6, 40, 12}};
+constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 120, {1, 8e-3F, FogSpacing::kProjective, 4, 16, 6}};
+constexpr Grade kPreview{0.7, 80, 6e6, 8, 2, 0.4, 1024, 8e6, 120, {1, 4e-3F, FogSpacing::kProjective, 6, 40, 12}};
 constexpr Grade kFinal{0.3, 160, 3e7, 8, 3, 0.2, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 96, 24}};
 
 int choose_refinement(const Field& field, double voxel_optical_depth, const Grade& grade, const MarchSettings& march) {
@@ -90,6 +90,8 @@ ViewPlan plan_view(const MarchSettings& march, const Grade& grade) {
 Plan make_plan(const Stage& stage, Quality quality) {
   const Grade& grade = quality == Quality::kDraft ? kDraft : quality == Quality::kPreview ? kPreview : kFinal;
   Plan plan{.view = plan_view(stage.march, grade)};
+  // A flame may be far brighter than white, and show through what would hide anything else.
+  if (!stage.emitters.empty()) plan.view.cutoff /= 10;
   plan.light.keep_fine_light = quality != Quality::kDraft;
   double voxels = 0;
   for (const Medium& medium : stage.media) {

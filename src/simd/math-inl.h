@@ -32,6 +32,12 @@ HWY_INLINE Float reciprocal_sqrt(Float x) {
 #endif
 }
 
+// Relative error 5e-7, but never below 1e-18. The divider would take three times as long.
+HWY_INLINE Float square_root(Float x) {
+  const Float positive = hn::Max(x, splat(1e-36F));
+  return positive * reciprocal_sqrt(positive);
+}
+
 // A divisor that keeps its sign and is never 0.
 HWY_INLINE Float nonzero(Float x) { return hn::CopySignToAbs(hn::Max(hn::Abs(x), splat(1e-18F)), x); }
 

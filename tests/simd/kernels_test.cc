@@ -26,6 +26,7 @@ void check_approximations() {
     ASSERT_NEAR(hn::GetLane(reciprocal(splat(x))) * exact, 1, 3e-7) << x;
     ASSERT_NEAR(hn::GetLane(reciprocal_sqrt(splat(x))) * std::sqrt(exact), 1, 4e-7) << x;
     ASSERT_NEAR(hn::GetLane(exp_negative(splat(x))) / std::exp(-std::min(exact, 80.0)), 1, 1e-5) << x;
+    ASSERT_NEAR(hn::GetLane(square_root(splat(x))) / std::sqrt(exact), 1, 5e-7) << x;
     const Passage passage = pass_through(splat(x));
     ASSERT_NEAR(hn::GetLane(passage.through), std::exp(-exact), 1e-4) << x;
     if (x < 1e6) {
