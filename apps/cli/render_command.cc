@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <strings.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
@@ -205,6 +206,11 @@ class Run {
 
   void save(const Picture& picture, int frame) {
     const fs::path path = path_for_frame(plan_.output, frame);
+    const std::string extension = path.extension().string();
+    if (!picture.layers.empty() && strcasecmp(extension.c_str(), ".png") == 0 && frame == plan_.frames.front()) {
+      print_warning(
+          fmt::format("{}: a PNG cannot hold depth or light layers; write an EXR to keep them", path.string()));
+    }
     totals_.add(renderer_.stats(), write_uninterrupted([&] { save_picture(picture, path, options_.threads); }));
     if (!arguments_.quiet) print_result(path.string());
   }

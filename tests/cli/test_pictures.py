@@ -113,6 +113,12 @@ def test_each_light_layer_is_that_light_alone():
         assert np.allclose(np.dstack([layers[f"{light['name']}.{c}"] for c in "RGB"]), alone[..., :3], atol=0.003)
 
 
+def test_a_png_warns_that_it_drops_layers():
+    done = sfumato("render", write_scene(), "--set", "image.depth_layer=true", "-o", "out.PNG")
+    assert "write an EXR" in done.stderr
+    assert sfumato("render", "scene.json", "--set", "image.depth_layer=true", "-o", "out.exr").stderr == ""
+
+
 def test_depth_is_along_the_cameras_axis():
     Path("wall.obj").write_text("v -99 -99 -1\nv 99 -99 -1\nv 0 99 -1\nf 1 2 3\n")
     write_scene(
