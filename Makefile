@@ -12,7 +12,7 @@ CXX_FILES = $(shell find apps include src tests -name '*.cc' -o -name '*.h')
 ACCEPTANCE = $(wildcard ../shared/acceptance/check)
 ACCEPTANCE_SCENES = race cloud cloud-dense smoke bunny inside shafts together fire
 
-.PHONY: program demo everything test unit-tests command-tests acceptance lint format sanitize bench clean
+.PHONY: program demo everything test unit-tests command-tests acceptance lint format sanitize bench pictures clean
 .NOTPARALLEL:
 
 program:
@@ -63,6 +63,10 @@ sanitize:
 bench: program $(PEERS)/installed
 	@tools/install-packages bench
 	$(PEERS)/bin/python -m bench $(SECTIONS)
+
+pictures: program
+	build/bin/sfumato render demo:cloud --size 1024x576 -o docs/images/cloud.png
+	for demo in fire shafts city; do build/bin/sfumato render demo:$$demo --size 480x270 -o docs/images/$$demo.png; done
 
 build/venv/%/installed: tools/%-requirements.txt
 	@tools/install-packages python

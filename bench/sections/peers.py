@@ -18,7 +18,7 @@ PLOT = "images/time-against-error.png"
 # A renderer, how its one setting reads, and the values to try.
 ENTRANTS: list[tuple[str, Callable[[Session, Race, Any], Result], str, tuple[object, ...]]] = [
     ("Sfumato", runners.sfumato, "`{}`", ("preview", "final")),
-    ("vdb_render", runners.vdb_render, "{}-voxel steps", (2, 1, 0.5)),
+    ("vdb_render", runners.vdb_render, "{}-voxel steps", (2, 1)),
     ("Cycles", runners.cycles, "{} spp", (4, 16)),
     ("EEVEE", runners.eevee, "{} spp", (1,)),
     ("Mitsuba 3", runners.mitsuba, "{} spp", (1, 4)),
