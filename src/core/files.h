@@ -17,7 +17,8 @@ std::string read_start(const std::filesystem::path& path, std::size_t most);
 
 // Calls `write` with a temporary path beside `path`, then renames that file, so `path` is never half written. Makes the
 // folder. If `write` throws, the temporary file is removed.
-void write_atomically(const std::filesystem::path& path, const std::function<void(const std::filesystem::path&)>& write);
+void write_atomically(const std::filesystem::path& path,
+                      const std::function<void(const std::filesystem::path&)>& write);
 void write_atomically(const std::filesystem::path& path, std::string_view bytes);
 
 }  // namespace sfumato

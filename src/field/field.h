@@ -13,7 +13,7 @@ namespace sfumato {
 inline constexpr int kBrickCells = 8;               // Along an edge.
 inline constexpr int kBrickSide = kBrickCells + 1;  // A brick repeats its far faces, so no cell straddles two bricks.
 inline constexpr int kBrickPoints = kBrickSide * kBrickSide * kBrickSide;
-inline constexpr int kMaxFieldExtent = 1 << 19;     // Voxels along an axis of the box round the occupied ones.
+inline constexpr int kMaxFieldExtent = 1 << 19;  // Voxels along an axis of the box round the occupied ones.
 inline constexpr int kMaxFieldBricks = 1 << 23;
 
 constexpr int point_in_brick(int x, int y, int z) { return (z * kBrickSide + y) * kBrickSide + x; }
