@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(sfumato VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SFUMATO_TESTS "Build the tests" ON)
+set(SFUMATO_SKIP_TARGETS "" CACHE STRING "Highway targets not to compile, for a quicker build: HWY_SSE4;HWY_AVX2")
 
 include(cmake/Layers.cmake)
 
@@ -10,7 +11,7 @@ find_package(hwy REQUIRED)
 find_package(TBB REQUIRED)
 
 # Lowest first: a layer may use only ones that come before it.
-foreach(layer core simd field image surface stage light render scene io demo shot api)
+foreach(layer core simd field image surface scan stage light render scene io demo shot api)
   add_subdirectory(src/${layer})
 endforeach()
 add_subdirectory(apps/cli)

@@ -26,17 +26,20 @@ if(SFUMATO_MOLD)
   add_link_options(-fuse-ld=mold)
 endif()
 
-# sfumato_layer(NAME SOURCES ... [USES layer...] [LIBRARIES target...])
+# sfumato_layer(NAME [USES layer...] [LIBRARIES target...])
 #
-# A static library whose headers are included as "NAME/file.h". Only the headers of the layers that it USES are on its
-# include path, so an include that points the wrong way does not compile.
+# A static library of the folder's sources, except those named *_module.cc. Its headers are included as "NAME/file.h".
+# Only the headers of the layers that it USES are on its include path, so an include that points the wrong way does not
+# compile.
 function(sfumato_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;LIBRARIES")
+  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  list(FILTER sources EXCLUDE REGEX "_module\\.cc$")
   set(headers ${PROJECT_BINARY_DIR}/layers/${name})
   file(MAKE_DIRECTORY ${headers})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${headers}/${name} SYMBOLIC)
   list(TRANSFORM arg_USES PREPEND sfumato_)
-  add_library(sfumato_${name} STATIC ${arg_SOURCES})
+  add_library(sfumato_${name} STATIC ${sources})
   target_include_directories(sfumato_${name} PUBLIC ${headers} ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(sfumato_${name} PUBLIC ${arg_USES} ${arg_LIBRARIES})
 endfunction()

@@ -1,4 +1,5 @@
-add_library(sfumato SHARED files.cc picture.cc renderer.cc scene.cc)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_library(sfumato SHARED ${sources})
 add_library(sfumato_api ALIAS sfumato)  # The tests of this folder use the library as any program would.
 target_include_directories(sfumato PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(sfumato PRIVATE sfumato_render sfumato_shot)

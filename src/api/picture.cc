@@ -1,13 +1,12 @@
 #include "sfumato/picture.h"
 
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <numeric>
 #include <stdexcept>
 
 #include "core/error.h"
 #include "core/files.h"
+#include "core/threads.h"
 #include "image/color.h"
 #include "image/comparison.h"
 #include "io/exr_file.h"
@@ -46,9 +45,7 @@ void save_picture(const Picture& picture, const std::filesystem::path& path, int
   check_picture_path(path, !picture.deep_counts.empty());
   check_arrays(picture);
   const auto encode = lowercase_extension(path) == ".exr" ? encode_exr : encode_png;
-  const int cores = tbb::this_task_arena::max_concurrency();
-  tbb::task_arena arena(threads > 0 ? std::min(threads, cores) : cores);
-  write_atomically(path, arena.execute([&] { return encode(picture); }));
+  write_atomically(path, on_threads(threads, [&] { return encode(picture); }));
 }
 
 Picture load_picture(const std::filesystem::path& path) {

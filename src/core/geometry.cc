@@ -56,6 +56,18 @@ Affine operator*(const Affine& a, const Affine& b) {
   return Affine::from_columns(a.vector(b.column(0)), a.vector(b.column(1)), a.vector(b.column(2)), a.point(b.offset));
 }
 
+Plane Plane::transformed(const Affine& new_from_old) const {
+  const Affine back = new_from_old.inverse();
+  return {new_from_old.point(point), back.rows[0] * normal.x + back.rows[1] * normal.y + back.rows[2] * normal.z};
+}
+
+Interval Plane::behind(const Ray& ray) const {
+  const double rise = dot(ray.direction, normal);
+  if (rise == 0) return height(ray.origin) <= 0 ? Interval{-kInfinity, kInfinity} : Interval{};
+  const double t = -height(ray.origin) / rise;
+  return rise > 0 ? Interval{-kInfinity, t} : Interval{t, kInfinity};
+}
+
 Basis Basis::looking(Vec3 forward, Vec3 up) {
   const Vec3 ahead = normalize(forward);
   Vec3 right = cross(ahead, normalize(up));

@@ -69,6 +69,18 @@ struct Affine {
   friend Affine operator*(const Affine& a, const Affine& b);
 };
 
+// A plane, and the side of it that `normal` points to.
+struct Plane {
+  Vec3 point;
+  Vec3 normal{0, 0, 1};  // Need not be of unit length.
+
+  bool operator==(const Plane&) const = default;
+  [[nodiscard]] double height(Vec3 p) const { return dot(p - point, normal); }
+  [[nodiscard]] Plane transformed(const Affine& new_from_old) const;
+  // Where the whole line of the ray is not on the normal's side: what is left of it by a clipping plane.
+  [[nodiscard]] Interval behind(const Ray& ray) const;
+};
+
 // The axes of something that looks along `forward`. Right is forward x up.
 struct Basis {
   Vec3 right, up, forward;

@@ -2,4 +2,4 @@ include(pictures.cmake)
 include(volumes.cmake)
 include(meshes.cmake)
 
-sfumato_layer(io SOURCES ${io_sources} USES stage LIBRARIES ${io_libraries})
+sfumato_layer(io USES stage LIBRARIES ${io_libraries})

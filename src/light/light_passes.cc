@@ -30,20 +30,6 @@ Dependencies everything_in(const Lighting& lighting) {
 
 }  // namespace
 
-Box media_bounds(const Stage& stage) {
-  Box bounds;
-  for (const Medium& medium : stage.media)
-    bounds.include(medium.world_from_index.box(medium.density->summary().bounds));
-  for (const Fog& fog : stage.fogs) bounds.include(fog.world_from_box.box({{0, 0, 0}, {1, 1, 1}}));
-  return bounds;
-}
-
-Box solid_bounds(const Stage& stage) {
-  Box bounds;
-  for (const Solid& solid : stage.solids) bounds.include(solid.world_from_mesh.box(solid.mesh->bounds));
-  return bounds;
-}
-
 LitStage LightPasses::prepare(const Stage& stage, const LightPlan& plan, const std::shared_ptr<SolidTracer>& solids) {
   LitStage lit;
   Lighting& lighting = lit.lighting;

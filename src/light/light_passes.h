@@ -28,10 +28,6 @@ struct LitStage {
   std::vector<std::shared_ptr<LitVolume>> volumes;
 };
 
-// The bounds of a stage's parts in the world.
-Box media_bounds(const Stage& stage);
-Box solid_bounds(const Stage& stage);
-
 // Holds every light pass by what it depends on, so that a frame redoes only those that a change has touched.
 class LightPasses {
  public:

@@ -1,11 +1,9 @@
 #include "render/frame_renderer.h"
 
-#include <tbb/info.h>
-#include <tbb/task_arena.h>
-
 #include <set>
 
 #include "core/stopwatch.h"
+#include "core/threads.h"
 #include "render/film.h"
 #include "render/reference.h"
 #include "render/stage_preparation.h"
@@ -165,8 +163,7 @@ FrameStats FrameRenderer::render(std::span<const Stage> instants, const RenderOp
   std::string simd = instruction_set();
   if (memory_->arena_threads != options.threads) {
     memory_->arena.terminate();
-    const int cores = tbb::info::default_concurrency();
-    memory_->arena.initialize(options.threads > 0 ? std::min(options.threads, cores) : cores);
+    memory_->arena.initialize(thread_count(options.threads));
     memory_->arena_threads = options.threads;
   }
   FrameStats stats = memory_->arena.execute([&] { return memory_->render(instants, options, picture); });

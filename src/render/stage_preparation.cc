@@ -1,7 +1,6 @@
 #include "render/stage_preparation.h"
 
 #include "field/resample.h"
-#include "light/light_passes.h"
 
 namespace sfumato {
 namespace {

@@ -1,9 +1,8 @@
 #include "scene/model.h"
 
-#include <algorithm>
 #include <cstdint>
 
-// The keys of a scene file. docs/scene-reference.md and docs/scene.schema.json are made from this file.
+// The keys of a scene file. docs/scene-reference.md and docs/scene.schema.json are made from the *model.cc files.
 
 namespace sfumato {
 namespace {
@@ -11,26 +10,10 @@ namespace {
 constexpr int kLongestSide = 16384;
 constexpr std::int64_t kMostPixels = std::int64_t{1} << 27;
 constexpr std::string_view kByQuality = "chosen by the quality";
-constexpr std::string_view kFitted = "fitted to the data";
-constexpr std::string_view kSigmaUnit = "per world unit at density 1";
-
-bool has_length(Vec3 v) { return length(v) > 1e-18; }
-
-bool is_layer_name(std::string_view name) {
-  return name.size() <= 64 && std::ranges::none_of(name, [](unsigned char c) { return c < 0x20; });
-}
 
 enum class Precision { kHalf, kFloat };
 
 }  // namespace
-
-bool lies_along(Vec3 up, Vec3 forward) { return length(cross(up, forward)) <= 1e-9 * length(up) * length(forward); }
-
-Affine TransformModel::world_from_object() const {
-  return Affine::translation(translate) * Affine::rotation({0, 0, 1}, rotate_degrees.z) *
-         Affine::rotation({0, 1, 0}, rotate_degrees.y) * Affine::rotation({1, 0, 0}, rotate_degrees.x) *
-         Affine::scaling(scale);
-}
 
 // These are found by argument-dependent lookup, which does not see into an unnamed namespace.
 
@@ -119,197 +102,6 @@ static void declare(Options& o, CameraModel& camera) {
             .unit = "frames",
             .range = {0, 8}},
            camera.shutter_frames);
-}
-
-static void declare(Options& o, LightModel& light) {
-  o.choice({.key = "type", .help = "The kind of light.", .required = true}, {"sun", "point", "spot"}, light.type);
-  const Only sun{light.type == LightType::kSun, "a sun"};
-  const Only local{!sun.applies, "a point or a spot"};
-  const Only spot{light.type == LightType::kSpot, "a spot"};
-  o.text({.key = "name",
-          .help = "The light's layer, with `image.light_layers`. Lights of one name share a layer.",
-          .left_out = "`light0`, `light1`, ..."},
-         light.name);
-  o.require(is_layer_name(light.name), "name", "it cannot name a layer; use at most 64 printable characters");
-
-  constexpr std::string_view kFromRig =
-      "required, unless the sun is named `key`, `fill` or `rim` like those of the default rig";
-  o.vector({.key = "direction", .help = "The way that the light travels.", .left_out = kFromRig, .only = sun},
-           light.direction);
-  o.color(
-      {.key = "irradiance", .help = "What a surface that faces the sun receives.", .left_out = kFromRig, .only = sun},
-      light.irradiance);
-  if (sun.applies && std::ranges::find(kRigNames, light.name) == kRigNames.end()) {
-    o.require(light.direction.has_value(), "", "a sun needs \"direction\", such as [0, -1, 0]");
-    o.require(light.irradiance.has_value(), "", "a sun needs \"irradiance\", such as 3");
-  }
-  o.require(!light.direction || has_length(*light.direction), "direction",
-            "it is zero; give the way that the light travels, such as [0, -1, 0]");
-
-  o.vector({.key = "position", .help = "Where the light is.", .required = true, .only = local}, light.position);
-  o.color({.key = "intensity",
-           .help = "Irradiance at a distance of 1. It falls with the square of the distance.",
-           .required = true,
-           .only = local},
-          light.intensity);
-
-  o.vector({.key = "look_at", .help = "A point on the cone's axis.", .required = true, .only = spot}, light.look_at);
-  const bool gives_up =
-      o.vector({.key = "up", .help = "The direction that points up in the texture.", .only = spot}, light.up);
-  if (spot.applies) {
-    const Vec3 axis = light.look_at - light.position;
-    o.require(has_length(axis), "look_at", "it is the light's own position; move one of them");
-    o.require(!gives_up || !lies_along(light.up, axis), "up",
-              "it is zero or lies along the beam; give a direction across it, or leave it out");
-  }
-  o.number({.key = "angle",
-            .help = "The full width of the cone.",
-            .unit = "degrees",
-            .range = strictly_between(0, 180),
-            .only = spot},
-           light.angle_degrees);
-  o.number(
-      {.key = "softness", .help = "The share of the angle over which the edge fades.", .range = {0, 1}, .only = spot},
-      light.softness);
-  o.file(
-      {.key = "texture",
-       .help = "A picture to project, which spans the square round the cone; or `procedural:SHAPE` for a built-in one.",
-       .only = spot},
-      light.texture);
-}
-
-static void declare(Options& o, TransformModel& transform) {
-  o.scale({.key = "scale", .help = "Applied first. A negative number mirrors."}, transform.scale);
-  o.require(least(abs(transform.scale)) >= 1e-12, "scale",
-            "a scale of 0 leaves nothing to draw; use a small number instead");
-  o.vector({.key = "rotate", .help = "About X, then Y, then Z.", .unit = "degrees"}, transform.rotate_degrees);
-  o.vector({.key = "translate", .help = "Applied last.", .unit = "world units"}, transform.translate);
-}
-
-static void declare(Options& o, Box& box) {
-  o.vector({.key = "min", .help = "The lowest corner.", .required = true}, box.low);
-  o.vector({.key = "max", .help = "The highest corner.", .required = true}, box.high);
-  o.require(least(box.size()) > 0, "max", "it must be above \"min\" on every axis");
-}
-
-static void declare(Options& o, ProceduralVolumeModel& procedural) {
-  o.text({.key = "shape", .help = "`cloud` or `fire`.", .required = true}, procedural.shape);
-  o.number({.key = "voxels",
-            .help = "About how many voxels are occupied. The shape's size stays the same.",
-            .range = {1e3, 1e9},
-            .left_out = "four million"},
-           procedural.voxels);
-}
-
-static void declare(Options& o, BlackbodyModel& blackbody) {
-  o.number({.key = "kelvin_per_unit",
-            .help = "The temperature is `kelvin_at_zero` plus this times the grid's value. Give 1 for a "
-                    "grid in kelvin, and 1000 for Blender's `temperature`.",
-            .unit = "kelvin",
-            .range = above(0),
-            .left_out = "fitted, so that the hottest part is as hot as a bright flame"},
-           blackbody.kelvin_per_unit);
-  o.number({.key = "kelvin_at_zero",
-            .help = "The temperature where the grid is 0. Nothing glows at or below it, nor below 800 K.",
-            .unit = "kelvin",
-            .range = {-1e5, 1e5}},
-           blackbody.kelvin_at_zero);
-  o.number({.key = "intensity",
-            .help = "The luminance of 2000 K. It grows with the fourth power of the temperature.",
-            .unit = "per world unit",
-            .range = at_least(0),
-            .left_out = kFitted},
-           blackbody.intensity);
-}
-
-static void declare(Options& o, EmissionModel& emission) {
-  o.text({.key = "grid",
-          .help = "The grid that glows, whatever the density there.",
-          .left_out = "with `blackbody` the flame or temperature grid, and otherwise the density"},
-         emission.grid);
-  o.color({.key = "color", .help = "Radiance where the grid is 1. With `blackbody`, a tint.", .unit = "per world unit"},
-          emission.color);
-  o.group({.key = "blackbody",
-           .help = "Takes the grid as a temperature, and glows in the colour of a body that hot. `{}` fits it all to "
-                   "the data."},
-          emission.blackbody);
-  o.require(emission.color || emission.blackbody, "", "give \"color\", or \"blackbody\": {}");
-}
-
-static void declare(Options& o, VelocityModel& velocity) {
-  o.text({.key = "grid",
-          .help = "A vector grid, or the stem of three scalar grids such as `vel.x`, `vel.y` and `vel.z`.",
-          .left_out = "`velocity`, `vel` or `v`"},
-         velocity.grid);
-  o.number(
-      {.key = "scale",
-       .help = "Multiplies the velocity; 0 keeps this volume sharp. At 1 the grid is in the file's units a second, "
-               "or in Mantaflow's own units in a Blender cache."},
-      velocity.scale);
-}
-
-static void declare(Options& o, VolumeModel& volume) {
-  o.file({.key = "file", .help = "An OpenVDB file, or a frame pattern such as `smoke.####.vdb`."}, volume.file);
-  o.group({.key = "box", .help = "Uniform fog of density 1, in place of a file."}, volume.box);
-  o.group({.key = "procedural", .help = "A built-in shape, in place of a file."}, volume.procedural);
-  o.require((volume.file ? 1 : 0) + (volume.box ? 1 : 0) + (volume.procedural ? 1 : 0) == 1, "",
-            "give exactly one of \"file\", \"box\" and \"procedural\"");
-  const Only gridded{!volume.box, "a file or a procedural volume"};
-  o.text({.key = "grid",
-          .help = "The density grid. `density[1]` is the second of several that share a name.",
-          .left_out = "`density`, or else the likeliest",
-          .only = gridded},
-         volume.grid);
-  o.color({.key = "scattering",
-           .help = "σs: how much light is scattered.",
-           .unit = kSigmaUnit,
-           .left_out = "0 if `absorption` is given, and otherwise fitted"},
-          volume.scattering);
-  o.color({.key = "absorption",
-           .help = "σa: how much light is absorbed.",
-           .unit = kSigmaUnit,
-           .left_out = "0 if `scattering` is given, and otherwise fitted"},
-          volume.absorption);
-  o.number({.key = "anisotropy",
-            .help = "The g of the Henyey-Greenstein phase function. Positive scatters forward.",
-            .range = strictly_between(-1, 1)},
-           volume.anisotropy);
-  o.group({.key = "emission",
-           .help = "Light that the volume gives off. It does not light other things.",
-           .left_out = "none, except that a file with flames glows if both σ are fitted"},
-          volume.emission);
-  o.require(!volume.box || !volume.emission || (!volume.emission->grid && !volume.emission->blackbody), "emission",
-            "a box has no grids; give only \"color\"");
-  o.choice({.key = "interpolation",
-            .help = "Between voxels. `cubic` hides the lattice of a coarse grid seen close.",
-            .only = gridded},
-           {"linear", "cubic"}, volume.interpolation);
-  o.group({.key = "velocity",
-           .help = "What blurs the volume while `camera.shutter` is open.",
-           .only = {volume.file.has_value(), "a file"}},
-          volume.velocity);
-  o.group({.key = "transform", .help = "Places the volume. σ per world unit stays as it is."}, volume.transform);
-}
-
-static void declare(Options& o, ProceduralMeshModel& procedural) {
-  o.text({.key = "shape", .help = "One of the shapes that the demos use.", .required = true}, procedural.shape);
-}
-
-static void declare(Options& o, MeshModel& mesh) {
-  o.file({.key = "file", .help = "An OBJ, PLY, STL, glTF or GLB file, or a frame pattern."}, mesh.file);
-  o.group({.key = "procedural", .help = "A built-in shape, in place of a file."}, mesh.procedural);
-  o.require(mesh.file.has_value() != mesh.procedural.has_value(), "",
-            "give exactly one of \"file\" and \"procedural\"");
-  o.color({.key = "color", .help = "Replaces the file's colours and textures.", .left_out = "the file's"}, mesh.color);
-  double opacity = 1;
-  o.number({.key = "opacity", .help = "Only 1 is available: every mesh is solid.", .range = {0, 1}}, opacity);
-  o.require(opacity == 1, "opacity", "see-through meshes are not available; set it to 1 or leave it out");
-  o.choice({.key = "style", .help = "`lit` is matte and two-sided. `flat` shows the colour as it is."}, {"lit", "flat"},
-           mesh.style);
-  o.flag(
-      {.key = "holdout", .help = "Hides and shadows like any solid, but leaves a hole in the picture for compositing."},
-      mesh.holdout);
-  o.group({.key = "transform", .help = "Places the mesh."}, mesh.transform);
 }
 
 static void declare(Options& o, ShadowSettings& shadows) {

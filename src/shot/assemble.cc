@@ -6,6 +6,7 @@
 
 #include "field/resample.h"
 #include "shot/glow.h"
+#include "shot/meshes.h"
 #include "shot/sources.h"
 
 namespace sfumato {
@@ -164,14 +165,7 @@ std::vector<Stage> assemble(const SceneDocument& document, const SceneModel& sce
               .lights = lights_of(document, scene, frame, lease),
               .shadows = scene.shadows,
               .march = scene.march};
-  for (std::size_t i = 0; i < scene.meshes.size(); ++i) {
-    const MeshModel& mesh = scene.meshes[i];
-    still.solids.push_back({.mesh = load_mesh(document, i, mesh, frame, lease),
-                            .world_from_mesh = mesh.transform.world_from_object(),
-                            .color = mesh.color,
-                            .unlit = mesh.style == MeshStyle::kFlat,
-                            .holdout = mesh.holdout});
-  }
+  for (std::size_t i = 0; i < scene.meshes.size(); ++i) place_mesh(document, scene, i, frame, lease, still);
   std::vector<GriddedVolume> volumes;
   for (std::size_t i = 0; i < scene.volumes.size(); ++i) {
     if (const std::optional<Box>& box = scene.volumes[i].box) {

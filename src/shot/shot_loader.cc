@@ -1,10 +1,8 @@
 #include "shot/shot_loader.h"
 
-#include <tbb/info.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 
+#include "core/threads.h"
 #include "shot/assemble.h"
 #include "shot/look.h"
 
@@ -12,12 +10,6 @@ namespace sfumato {
 namespace {
 
 constexpr std::size_t kMostPrefetches = 2;  // The frame that is about to be rendered, and the one after it.
-
-template <class Work>
-void on_threads(int threads, const Work& work) {
-  if (threads <= 0 || threads >= tbb::info::default_concurrency()) return work();
-  tbb::task_arena(threads).execute(work);
-}
 
 Warn each_once(Warn warn) {
   if (!warn) return {};

@@ -158,21 +158,6 @@ void VolumeSource::refuse_key(std::string_view key, const std::string& problem) 
   refuse("{}{}{}: {}", place, place.empty() ? "" : ": ", name_, problem);
 }
 
-std::string mesh_key(const SceneDocument& document, const MeshModel& mesh, int frame) {
-  if (mesh.procedural) return "procedural mesh|" + mesh.procedural->shape;
-  return "mesh|" + file_key(input_at_frame(document.resolve(mesh.file.value_or("")), frame));
-}
-
-std::shared_ptr<const Mesh> load_mesh(const SceneDocument& document, std::size_t index, const MeshModel& mesh,
-                                      int frame, Lease& lease) {
-  return lease.get<Mesh>(mesh_key(document, mesh, frame), [&](const Warn& warn) {
-    return blaming(document, fmt::format("meshes.{}.{}", index, mesh.procedural ? "procedural.shape" : "file"), [&] {
-      if (mesh.procedural) return procedural_mesh(mesh.procedural->shape);
-      return read_mesh(input_at_frame(document.resolve(mesh.file.value_or("")), frame), warn);
-    });
-  });
-}
-
 std::shared_ptr<const Texture> load_texture(const SceneDocument& document, std::size_t light_index,
                                             const std::string& file, int frame, Lease& lease) {
   return blaming(document, fmt::format("lights.{}.texture", light_index), [&] {

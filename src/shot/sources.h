@@ -82,10 +82,6 @@ class VolumeSource {
   std::shared_ptr<const Shape> shape_;
 };
 
-std::string mesh_key(const SceneDocument& document, const MeshModel& mesh, int frame);
-std::shared_ptr<const Mesh> load_mesh(const SceneDocument& document, std::size_t index, const MeshModel& mesh,
-                                      int frame, Lease& lease);
-
 std::shared_ptr<const Texture> load_texture(const SceneDocument& document, std::size_t light_index,
                                             const std::string& file, int frame, Lease& lease);
 

@@ -5,6 +5,7 @@
 
 #include "scene/frame_pattern.h"
 #include "shot/grid_choice.h"
+#include "shot/meshes.h"
 #include "shot/sources.h"
 
 namespace sfumato {

@@ -1,1 +1,1 @@
-sfumato_layer(stage SOURCES stage.cc USES field surface)
+sfumato_layer(stage USES field scan surface)

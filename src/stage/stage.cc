@@ -8,4 +8,19 @@ Rgb EmissionCurve::at(double value) const {
   return radiance[i] + (radiance[i + 1] - radiance[i]) * (x - static_cast<double>(i));
 }
 
+Box media_bounds(const Stage& stage) {
+  Box bounds;
+  for (const Medium& medium : stage.media)
+    bounds.include(medium.world_from_index.box(medium.density->summary().bounds));
+  for (const Fog& fog : stage.fogs) bounds.include(fog.world_from_box.box({{0, 0, 0}, {1, 1, 1}}));
+  for (const ScanVolume& scan : stage.scans) bounds.include(scan.world_from_voxel.box(scan.scan->bounds()));
+  return bounds;
+}
+
+Box solid_bounds(const Stage& stage) {
+  Box bounds;
+  for (const Solid& solid : stage.solids) bounds.include(solid.world_from_mesh.box(solid.mesh->bounds));
+  return bounds;
+}
+
 }  // namespace sfumato

@@ -9,6 +9,7 @@
 #include "field/field.h"
 #include "image/texture.h"
 #include "sfumato/picture.h"
+#include "stage/scan_volume.h"
 #include "surface/mesh.h"
 
 // A scene at one instant, with its files loaded and nothing left to fit: all that rendering sees. Shared pointers are
@@ -122,9 +123,14 @@ struct Stage {
   std::vector<Medium> media;
   std::vector<Fog> fogs;
   std::vector<Emitter> emitters;
+  std::vector<ScanVolume> scans;
   std::vector<Solid> solids;
   ShadowSettings shadows;
   MarchSettings march;
 };
+
+// The bounds of a stage's parts in the world. Scans count as media.
+Box media_bounds(const Stage& stage);
+Box solid_bounds(const Stage& stage);
 
 }  // namespace sfumato

@@ -1,0 +1,1 @@
+sfumato_layer(scan USES simd surface)
