@@ -122,6 +122,16 @@ std::string relative_name(const fs::path& file, const fs::path& folder) {
 
 }  // namespace
 
+// Elsewhere in a name, the mark stands for a frame number or for itself.
+FilePart::FilePart(const std::string& name) : file(name) {
+  for (const std::string_view ending : {".xml#", ".json#"}) {
+    const std::size_t start = lowercase(name).rfind(ending);
+    if (start == std::string::npos || name.find_first_of("/\\", start) != std::string::npos) continue;
+    file = name.substr(0, start + ending.size() - 1);
+    part = name.substr(start + ending.size());
+  }
+}
+
 SceneDocument::SceneDocument(std::string_view text, std::string name, fs::path folder)
     : source_(std::make_shared<JsonText>(text, std::move(name))),
       json_(std::make_unique<Json>(source_->parse())),
@@ -215,7 +225,7 @@ void SceneDocument::put(std::string_view key, Json value) {
     for (const std::string& file_key : findings.file_keys) {
       if (!(file_key + '.').starts_with(edited + '.')) continue;
       const auto file = find_key(excerpt, steps_of(file_key))->get<std::string>();
-      if (!is_there(resolve(file)) && is_there(file))
+      if (const std::string whole = FilePart(file).file; !is_there(resolve(whole)) && is_there(whole))
         put_key(excerpt, steps_of(file_key), 0, name_from_working_folder(file));
     }
   } catch (const KeyFault& fault) {
@@ -232,6 +242,15 @@ void SceneDocument::assign(std::string_view key, double number) { put(key, json_
 
 void SceneDocument::assign(std::string_view key, Vec3 numbers) {
   put(key, Json::array({json_number(numbers.x), json_number(numbers.y), json_number(numbers.z)}));
+}
+
+void SceneDocument::assign(std::string_view key, const Rows& rows) {
+  Json table = Json::array();
+  for (const std::vector<double>& row : rows) {
+    Json& cells = table.emplace_back(Json::array());
+    for (const double x : row) cells.push_back(json_number(x));
+  }
+  put(key, std::move(table));
 }
 
 void SceneDocument::assign_text(std::string_view key, const std::string& text) { put(key, text); }
@@ -296,7 +315,7 @@ std::vector<fs::path> SceneDocument::named_files() const {
   std::set<std::string> seen;
   std::vector<fs::path> files;
   for (const std::string& key : findings.file_keys) {
-    const auto file = find_key(*json_, steps_of(key))->get<std::string>();
+    const std::string file = FilePart(find_key(*json_, steps_of(key))->get<std::string>()).file;
     if (seen.insert(file).second) files.push_back(resolve(file));
   }
   return files;

@@ -14,6 +14,14 @@ namespace sfumato {
 
 struct Findings;
 
+// "presets.xml#CT-Bone" names one part of a file.
+struct FilePart {
+  explicit FilePart(const std::string& name);
+
+  std::string file;
+  std::string part;  // Empty for the whole.
+};
+
 // A scene as its author wrote it. It stays JSON, so keyframes and what is left out survive editing and saving. Keys
 // are paths such as "lights.0.direction". Faults throw InputError.
 class SceneDocument {
@@ -41,6 +49,7 @@ class SceneDocument {
 
   void assign(std::string_view key, double number);
   void assign(std::string_view key, Vec3 numbers);
+  void assign(std::string_view key, const Rows& rows);
   void assign_text(std::string_view key, const std::string& text);
   // Adds {"file": path} to a list. The path starts at the working folder.
   void add_file(std::string_view list, const std::filesystem::path& path);

@@ -25,6 +25,8 @@ std::string without_code_marks(std::string text) {
   return text;
 }
 
+std::string words_for(const Slot& slot) { return type_words(slot.type, slot.words, slot.columns); }
+
 class Reader : public Options {
  public:
   Reader(double frame, Checks checks, Findings* findings) : frame_(frame), checks_(checks), findings_(findings) {}
@@ -61,7 +63,7 @@ class Reader : public Options {
   };
 
   bool visit(const Option& option, const Slot& slot) override {
-    const Json* value = find(option, slot.type, slot.words);
+    const Json* value = find(option, slot);
     if (value == nullptr) return false;
     steps_.push_back({option.key});
     read_value(*value, option, slot);
@@ -70,7 +72,7 @@ class Reader : public Options {
   }
 
   bool visit_group(const Option& option, const std::function<void()>& declare_members) override {
-    const Json* value = find(option, OptionType::kGroup, {});
+    const Json* value = find(option, {OptionType::kGroup});
     if (value == nullptr) return false;
     steps_.push_back({option.key});
     read_object(*value, declare_members);
@@ -78,8 +80,24 @@ class Reader : public Options {
     return true;
   }
 
+  bool visit_either(const Option& option, const Slot& slot, const std::function<void()>& declare_members) override {
+    const Json* value = find(option, slot);
+    if (value == nullptr) return false;
+    steps_.push_back({option.key});
+    if (value->is_object()) {
+      read_object(*value, declare_members);
+    } else if (value->is_string()) {
+      read_value(*value, option, slot);
+    } else {
+      fail(fmt::format("expected {}, or {}, not {}", words_for(slot), type_words(OptionType::kGroup, {}),
+                       shown(*value)));
+    }
+    steps_.pop_back();
+    return true;
+  }
+
   bool visit_list(const Option& option, const std::function<void()>& declare_item) override {
-    const Json* items = find(option, OptionType::kList, {});
+    const Json* items = find(option, {OptionType::kList});
     if (items == nullptr) return false;
     steps_.push_back({option.key});
     if (!items->is_array()) fail(fmt::format("expected {}, not {}", type_words(OptionType::kList, {}), shown(*items)));
@@ -93,12 +111,12 @@ class Reader : public Options {
     return true;
   }
 
-  const Json* find(const Option& option, OptionType type, std::span<const std::string_view> words) {
+  const Json* find(const Option& option, const Slot& slot) {
     known_keys_.push_back(option.key);
     const Json* value = level_.keys_found < level_.object->size() ? member(*level_.object, option.key) : nullptr;
     if (value == nullptr) {
       if (option.required && option.only.applies) {
-        require(false, "", fmt::format("\"{}\" is missing; give {}", option.key, type_words(type, words)));
+        require(false, "", fmt::format("\"{}\" is missing; give {}", option.key, words_for(slot)));
       }
       return nullptr;
     }
@@ -131,7 +149,11 @@ class Reader : public Options {
       case OptionType::kChoice:
         *std::get<int*>(slot.target) = word_of(value, slot);
         break;
+      case OptionType::kRows:
+        *std::get<Rows*>(slot.target) = rows_of(value, option, slot);
+        break;
       case OptionType::kColorOrWord:
+      case OptionType::kNumberOrWord:
         *std::get<ColorOrWord*>(slot.target) =
             value.is_string() ? ColorOrWord{.word = word_of(value, slot)} : ColorOrWord{animated(value, option, slot)};
         break;
@@ -140,13 +162,45 @@ class Reader : public Options {
     }
   }
 
+  Rows rows_of(const Json& value, const Option& option, const Slot& slot) {
+    if (!value.is_array()) fail_type(value, slot);
+    if (!option.range.holds(static_cast<double>(value.size()))) {
+      fail(fmt::format("it has {} rows; their number must be {}", value.size(), option.range.words()));
+    }
+    Rows rows;
+    for (steps_.emplace_back(); rows.size() < value.size(); ++steps_.back().index) {
+      const Json& cells = value[rows.size()];
+      if (!cells.is_array() || cells.size() != slot.columns.size()) {
+        fail(fmt::format("expected {} numbers in each row, {}, not {}", slot.columns.size(), words_for(slot),
+                         shown(cells)));
+      }
+      std::vector<double> row;
+      for (const Column& column : slot.columns) {
+        const std::size_t i = row.size();
+        steps_.push_back({.index = i});
+        const double x =
+            animated(cells[i], {.range = column.range}, {column.whole ? OptionType::kInteger : OptionType::kNumber}).x;
+        row.push_back(column.whole ? std::round(x) : x);
+        if (column.rises && !rows.empty()) {
+          require(row[i] >= rows.back()[i], "",
+                  fmt::format("it is below the {0} of the row before; sort the rows by {0}", column.name));
+        }
+        steps_.pop_back();
+      }
+      rows.push_back(std::move(row));
+    }
+    steps_.pop_back();
+    return rows;
+  }
+
   const std::string& string_of(const Json& value, const Slot& slot) {
     if (!value.is_string()) fail_type(value, slot);
     const auto& text = value.get_ref<const std::string&>();
     if (text.find('\0') != std::string::npos) fail("it holds a zero byte; remove that");
     if (slot.type == OptionType::kFile) {
       if (text.empty()) fail("it is empty; name a file");
-      if (findings_ != nullptr && !text.starts_with(kProceduralPrefix)) findings_->file_keys.push_back(key_path());
+      const bool built_in = text.starts_with(kProceduralPrefix) || std::ranges::count(slot.words, text) > 0;
+      if (findings_ != nullptr && !built_in) findings_->file_keys.push_back(key_path());
     }
     return text;
   }
@@ -163,8 +217,7 @@ class Reader : public Options {
     if (!value.is_object()) return numbers_of(value, option, slot);
     const Json* keys = member(value, "keys");
     if (keys == nullptr || value.size() > 1 || !keys->is_array() || keys->empty()) {
-      fail(fmt::format("expected {} or {{\"keys\": [[frame, value], ...]}}, not {}", type_words(slot.type, slot.words),
-                       shown(value)));
+      fail(fmt::format("expected {} or {{\"keys\": [[frame, value], ...]}}, not {}", words_for(slot), shown(value)));
     }
     std::vector<std::pair<double, Vec3>> points;
     steps_.push_back({"keys"});
@@ -206,8 +259,8 @@ class Reader : public Options {
       if (!option.range.holds(x)) fail(fmt::format("{} is out of range; it must be {}", x, option.range.words()));
       return x;
     };
-    const bool scalar = slot.type == OptionType::kNumber || slot.type == OptionType::kInteger;
-    if (!scalar && value.is_array() && value.size() == 3) return {number(value[0]), number(value[1]), number(value[2])};
+    if (!is_one_number(slot.type) && value.is_array() && value.size() == 3)
+      return {number(value[0]), number(value[1]), number(value[2])};
     if (slot.type == OptionType::kVector) fail_type(value, slot);
     return Vec3::all(number(value));
   }
@@ -224,7 +277,7 @@ class Reader : public Options {
   [[noreturn]] void fail(const std::string& problem) const { throw KeyFault(key_path(), problem); }
 
   [[noreturn]] void fail_type(const Json& value, const Slot& slot) const {
-    fail(fmt::format("expected {}, not {}", type_words(slot.type, slot.words), shown(value)));
+    fail(fmt::format("expected {}, not {}", words_for(slot), shown(value)));
   }
 
   void fail_at_unknown_key() const {

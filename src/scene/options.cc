@@ -19,8 +19,17 @@ std::string Range::words() const {
   return listed(limits, "and");
 }
 
-std::string type_words(OptionType type, std::span<const std::string_view> words) {
+bool Options::number_or_word(const Option& option, std::span<const std::string_view> words,
+                             std::optional<NumberOrWord>& value) {
+  ColorOrWord given;
+  if (!visit(option, {OptionType::kNumberOrWord, &given, false, words})) return false;
+  value = {given.color ? std::optional(given.color->x) : std::nullopt, given.word};
+  return true;
+}
+
+std::string type_words(OptionType type, std::span<const std::string_view> words, std::span<const Column> columns) {
   std::vector<std::string> choices;
+  if (type == OptionType::kNumberOrWord) choices.emplace_back("a number");
   if (type == OptionType::kColorOrWord) choices.emplace_back("a colour");
   for (const std::string_view word : words) choices.push_back(in_quotes(word));
   switch (type) {
@@ -33,7 +42,13 @@ std::string type_words(OptionType type, std::span<const std::string_view> words)
     case OptionType::kText:
       return "a string";
     case OptionType::kFile:
-      return "a path";
+      choices.emplace_back("a path");
+      break;
+    case OptionType::kRows: {
+      std::string names;
+      for (const Column& column : columns) names += fmt::format("{}{}", names.empty() ? "" : ", ", column.name);
+      return fmt::format("[[{}], ...]", names);
+    }
     case OptionType::kVector:
       return "[x, y, z]";
     case OptionType::kScale:
@@ -46,6 +61,7 @@ std::string type_words(OptionType type, std::span<const std::string_view> words)
       return "a list of objects, [{...}]";
     case OptionType::kChoice:
     case OptionType::kColorOrWord:
+    case OptionType::kNumberOrWord:
       break;
   }
   return listed(choices, "or");
@@ -53,7 +69,8 @@ std::string type_words(OptionType type, std::span<const std::string_view> words)
 
 bool takes_keyframes(OptionType type) {
   return type == OptionType::kNumber || type == OptionType::kInteger || type == OptionType::kVector ||
-         type == OptionType::kScale || type == OptionType::kColor || type == OptionType::kColorOrWord;
+         type == OptionType::kScale || type == OptionType::kColor || type == OptionType::kColorOrWord ||
+         type == OptionType::kNumberOrWord;
 }
 
 }  // namespace sfumato

@@ -65,6 +65,8 @@ enum class OptionType {
   kScale,  // One number, or one for each axis.
   kColor,
   kColorOrWord,
+  kNumberOrWord,
+  kRows,
   kGroup,
   kList,
 };
@@ -74,12 +76,28 @@ struct ColorOrWord {
   int word = 0;  // Where there is no colour.
 };
 
+struct NumberOrWord {
+  std::optional<double> number;
+  int word = 0;  // Where there is no number.
+};
+
+// A table of numbers, such as the points of a function. Each row has one number for each column.
+using Rows = std::vector<std::vector<double>>;
+
+struct Column {
+  std::string_view name;
+  Range range;
+  bool whole = false;
+  bool rises = false;  // Each row's number is at least that of the row before.
+};
+
 // Where an option's value is kept. Until a visitor writes to it, it holds the default.
 struct Slot {
   OptionType type;
-  std::variant<double*, int*, bool*, std::string*, Vec3*, ColorOrWord*> target;
+  std::variant<double*, int*, bool*, std::string*, Vec3*, ColorOrWord*, Rows*> target;
   bool has_default = true;
-  std::span<const std::string_view> words;  // Of a choice, in the order of its enum.
+  std::span<const std::string_view> words;  // Of a choice, in the order of its enum; of a file, built-in names.
+  std::span<const Column> columns;
 };
 
 // Every function that takes an option returns whether the scene gives it. A value may be a std::optional.
@@ -107,6 +125,14 @@ class Options {
     return visit(option, {OptionType::kColorOrWord, &value, true, words});
   }
 
+  bool number_or_word(const Option& option, std::span<const std::string_view> words,
+                      std::optional<NumberOrWord>& value);
+
+  // The option's range is that of the number of rows. `rows` stays empty if the key is left out.
+  bool rows(const Option& option, std::initializer_list<Column> columns, Rows& rows) {
+    return visit(option, {OptionType::kRows, &rows, false, {}, columns});
+  }
+
   template <class Enum>
   bool choice(const Option& option, Words words, Enum& value) {
     int index = static_cast<int>(value);
@@ -131,6 +157,27 @@ class Options {
     return visit_group(option, [&] { declare(*this, thing.emplace()); });
   }
 
+  // A word in place of an object. `word` is set only by a string, and `thing` only by an object.
+  template <class Enum, class Thing>
+  bool choice_or_group(const Option& option, Words words, std::optional<Enum>& word, std::optional<Thing>& thing) {
+    int index = 0;
+    const bool given =
+        visit_either(option, {OptionType::kChoice, &index, false, words}, [&] { declare(*this, thing.emplace()); });
+    if (given && !thing) word = static_cast<Enum>(index);
+    return given;
+  }
+
+  // Likewise with a path, or one of `names`, which stand for no file.
+  template <class Thing>
+  bool file_or_group(const Option& option, std::span<const std::string_view> names, std::optional<std::string>& file,
+                     std::optional<Thing>& thing) {
+    std::string text;
+    const bool given =
+        visit_either(option, {OptionType::kFile, &text, false, names}, [&] { declare(*this, thing.emplace()); });
+    if (given && !thing) file = std::move(text);
+    return given;
+  }
+
   bool list(const Option& option, auto& things) {
     return visit_list(option, [&] { declare(*this, things.emplace_back()); });
   }
@@ -141,6 +188,7 @@ class Options {
  protected:
   virtual bool visit(const Option& option, const Slot& slot) = 0;
   virtual bool visit_group(const Option& option, const std::function<void()>& declare_members) = 0;
+  virtual bool visit_either(const Option& option, const Slot& slot, const std::function<void()>& declare_members) = 0;
   virtual bool visit_list(const Option& option, const std::function<void()>& declare_item) = 0;
 
  private:
@@ -158,7 +206,11 @@ class Options {
 };
 
 // "a number", "a colour: one number or [r, g, b]", or the words of a choice in quotes.
-std::string type_words(OptionType type, std::span<const std::string_view> words);
+std::string type_words(OptionType type, std::span<const std::string_view> words, std::span<const Column> columns = {});
+
+constexpr bool is_one_number(OptionType type) {
+  return type == OptionType::kNumber || type == OptionType::kInteger || type == OptionType::kNumberOrWord;
+}
 
 // Whether a value of this type may be {"keys": [[frame, value], ...]}.
 bool takes_keyframes(OptionType type);

@@ -10,8 +10,8 @@ constexpr std::string_view kIntroduction = R"(# Scene reference
 
 <!-- Made from src/scene/model.cc. After changing that, run: SFUMATO_UPDATE_DOCS=1 build/bin/scene_test -->
 
-Every key of a scene file. [Media](media.md) shows how to use them, and [scene.schema.json](scene.schema.json) gives an
-editor completion and checking: name it in `"$schema"`.
+Every key of a scene file. [Media](media.md) and [Scans](scans.md) show how to use them, and
+[scene.schema.json](scene.schema.json) gives an editor completion and checking: name it in `"$schema"`.
 
 - A scene is JSON in UTF-8 or UTF-16, with comments and trailing commas allowed. It may be {} MB long and nested {} deep.
 - Paths are relative to the scene file, with either kind of slash.
@@ -23,7 +23,9 @@ editor completion and checking: name it in `"$schema"`.
 
 std::string row(const DeclaredOption& declared) {
   const Option& option = declared.option;
-  std::string value = type_words(declared.type, declared.words);
+  std::string value = type_words(declared.type, declared.words, declared.columns);
+  if (declared.type == OptionType::kRows) value = '`' + value + '`';
+  if (!declared.members.empty()) value += ", or an object";
   if (declared.type == OptionType::kGroup) value = "an object";
   if (declared.type == OptionType::kList) value = fmt::format("a list of up to {}", option.range.greatest);
   if (takes_keyframes(declared.type) && !option.range.words().empty()) value += ", " + option.range.words();

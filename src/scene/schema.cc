@@ -48,12 +48,24 @@ class Collector : public Options {
  private:
   bool visit(const Option& option, const Slot& slot) override {
     const bool fixed = slot.has_default && !option.required;
-    found_.push_back({option, slot.type, {slot.words.begin(), slot.words.end()}, fixed ? default_json(slot) : ""});
+    found_.push_back({option,
+                      slot.type,
+                      {slot.words.begin(), slot.words.end()},
+                      fixed ? default_json(slot) : "",
+                      {},
+                      {slot.columns.begin(), slot.columns.end()}});
     return false;
   }
 
   bool visit_group(const Option& option, const std::function<void()>& declare_members) override {
     return add_parent(option, OptionType::kGroup, declare_members);
+  }
+
+  bool visit_either(const Option& option, const Slot& slot, const std::function<void()>& declare_members) override {
+    std::vector<DeclaredOption> members = members_of(declare_members);
+    visit(option, slot);
+    found_.back().members = std::move(members);
+    return false;
   }
 
   bool visit_list(const Option& option, const std::function<void()>& declare_item) override {
@@ -80,14 +92,23 @@ Json number_schema(const DeclaredOption& declared) {
 }
 
 Json animated_schema(const DeclaredOption& declared) {
-  const bool scalar = declared.type == OptionType::kNumber || declared.type == OptionType::kInteger;
   Json forms = Json::array();
   if (declared.type != OptionType::kVector) forms.push_back(number_schema(declared));
-  if (!scalar)
+  if (!is_one_number(declared.type))
     forms.push_back({{"type", "array"}, {"items", number_schema(declared)}, {"minItems", 3}, {"maxItems", 3}});
   if (!declared.words.empty()) forms.push_back({{"enum", declared.words}});
   forms.push_back({{"$ref", "#/definitions/keyframes"}});
   return {{"anyOf", forms}};
+}
+
+Json rows_schema(const DeclaredOption& declared) {
+  Json cells = Json::array();
+  for (const Column& column : declared.columns) {
+    cells.push_back(
+        animated_schema({{.range = column.range}, column.whole ? OptionType::kInteger : OptionType::kNumber}));
+  }
+  return {{"type", "array"},
+          {"items", {{"type", "array"}, {"minItems", cells.size()}, {"maxItems", cells.size()}, {"items", cells}}}};
 }
 
 Json object_schema(const std::vector<DeclaredOption>& members);
@@ -97,8 +118,8 @@ Json value_schema(const DeclaredOption& declared) {
   switch (declared.type) {
     case OptionType::kFlag:
       return {{"type", "boolean"}};
-    case OptionType::kChoice:
-      return {{"enum", declared.words}};
+    case OptionType::kRows:
+      return rows_schema(declared);
     case OptionType::kGroup:
       return object_schema(declared.members);
     case OptionType::kList:
@@ -106,8 +127,13 @@ Json value_schema(const DeclaredOption& declared) {
               {"maxItems", std::llround(declared.option.range.greatest)},
               {"items", object_schema(declared.members)}};
     default:
-      return {{"type", "string"}};
+      break;
   }
+  Json forms = Json::array();
+  if (!declared.words.empty()) forms.push_back({{"enum", declared.words}});
+  if (declared.type != OptionType::kChoice) forms.push_back({{"type", "string"}});
+  if (!declared.members.empty()) forms.push_back(object_schema(declared.members));
+  return forms.size() == 1 ? forms[0] : Json{{"anyOf", forms}};
 }
 
 Json object_schema(const std::vector<DeclaredOption>& members) {

@@ -13,8 +13,9 @@ struct DeclaredOption {
   Option option;
   OptionType type = OptionType::kGroup;
   std::vector<std::string_view> words;
-  std::string default_json;  // Empty if there is no fixed default.
-  std::vector<DeclaredOption> members;
+  std::string default_json;             // Empty if there is no fixed default.
+  std::vector<DeclaredOption> members;  // With a type other than a group or list, an object is its other form.
+  std::vector<Column> columns;
 };
 
 // The top-level keys of a scene.

@@ -1,5 +1,7 @@
 #include "scene/volume_model.h"
 
+#include "core/files.h"
+
 namespace sfumato {
 
 namespace {
@@ -10,7 +12,7 @@ constexpr std::string_view kSigmaUnit = "per world unit at density 1";
 }  // namespace
 
 static void declare(Options& o, ProceduralVolumeModel& procedural) {
-  o.text({.key = "shape", .help = "`cloud` or `fire`.", .required = true}, procedural.shape);
+  o.text({.key = "shape", .help = "`cloud`, `fire`, or the scan `phantom`.", .required = true}, procedural.shape);
   o.number({.key = "voxels",
             .help = "About how many voxels are occupied. The shape's size stays the same.",
             .range = {1e3, 1e9},
@@ -66,12 +68,18 @@ static void declare(Options& o, VelocityModel& velocity) {
 }
 
 void declare(Options& o, VolumeModel& volume) {
-  o.file({.key = "file", .help = "An OpenVDB file, or a frame pattern such as `smoke.####.vdb`."}, volume.file);
+  o.file(
+      {.key = "file",
+       .help = "A medium's OpenVDB file; a scan's file or DICOM folder; or a frame pattern such as `smoke.####.vdb`."},
+      volume.file);
   o.group({.key = "box", .help = "Uniform fog of density 1, in place of a file."}, volume.box);
   o.group({.key = "procedural", .help = "A built-in shape, in place of a file."}, volume.procedural);
   o.require((volume.file ? 1 : 0) + (volume.box ? 1 : 0) + (volume.procedural ? 1 : 0) == 1, "",
             "give exactly one of \"file\", \"box\" and \"procedural\"");
-  const Only gridded{!volume.box, "a file or a procedural volume"};
+  const bool is_scan = volume.file ? lowercase_extension(*volume.file) != ".vdb"
+                                   : volume.procedural && volume.procedural->shape == "phantom";
+  const Only medium{!is_scan, "a medium"};
+  const Only gridded{!is_scan && !volume.box, "a medium with grids"};
   o.text({.key = "grid",
           .help = "The density grid. `density[1]` is the second of several that share a name.",
           .left_out = "`density`, or else the likeliest",
@@ -80,20 +88,24 @@ void declare(Options& o, VolumeModel& volume) {
   o.color({.key = "scattering",
            .help = "σs: how much light is scattered.",
            .unit = kSigmaUnit,
-           .left_out = "0 if `absorption` is given, and otherwise fitted"},
+           .left_out = "0 if `absorption` is given, and otherwise fitted",
+           .only = medium},
           volume.scattering);
   o.color({.key = "absorption",
            .help = "σa: how much light is absorbed.",
            .unit = kSigmaUnit,
-           .left_out = "0 if `scattering` is given, and otherwise fitted"},
+           .left_out = "0 if `scattering` is given, and otherwise fitted",
+           .only = medium},
           volume.absorption);
   o.number({.key = "anisotropy",
             .help = "The g of the Henyey-Greenstein phase function. Positive scatters forward.",
-            .range = strictly_between(-1, 1)},
+            .range = strictly_between(-1, 1),
+            .only = medium},
            volume.anisotropy);
   o.group({.key = "emission",
            .help = "Light that the volume gives off. It does not light other things.",
-           .left_out = "none, except that a file with flames glows if both σ are fitted"},
+           .left_out = "none, except that a file with flames glows if both σ are fitted",
+           .only = medium},
           volume.emission);
   o.require(!volume.box || !volume.emission || (!volume.emission->grid && !volume.emission->blackbody), "emission",
             "a box has no grids; give only \"color\"");
@@ -103,8 +115,10 @@ void declare(Options& o, VolumeModel& volume) {
            {"linear", "cubic"}, volume.interpolation);
   o.group({.key = "velocity",
            .help = "What blurs the volume while `camera.shutter` is open.",
-           .only = {volume.file.has_value(), "a file"}},
+           .only = {!is_scan && volume.file, "a medium from a file"}},
           volume.velocity);
+  declare_scan_keys(o, volume.scan.emplace(), is_scan);
+  if (!is_scan) volume.scan.reset();
   o.group({.key = "transform", .help = "Places the volume. σ per world unit stays as it is."}, volume.transform);
 }
 
