@@ -8,6 +8,7 @@
 #include "core/files.h"
 #include "demo/scenes.h"
 #include "io/mesh_file.h"
+#include "io/scan_file.h"
 #include "scene/frame_pattern.h"
 #include "shot/sources.h"
 
@@ -15,29 +16,32 @@ namespace sfumato {
 
 InputKind input_kind(const std::string& input) {
   if (input.starts_with("demo:")) return InputKind::kDemo;
-  if (is_sequence(input)) {
-    sequence_files(input);
-  } else {
-    read_start(input, 1);
-  }
+  std::error_code ignored;
+  if (std::filesystem::is_directory(input, ignored)) return InputKind::kScan;
+  const std::filesystem::path file =
+      is_sequence(input) ? sequence_files(input).begin()->second : std::filesystem::path(input);
+  if (!is_sequence(input)) read_start(file, 1);
   const std::string extension = lowercase_extension(input);
   if (extension == ".json" || extension == ".jsonc") return InputKind::kScene;
   if (extension == ".vdb") return InputKind::kVolume;
   if (is_mesh_file(input)) return InputKind::kMesh;
+  if (is_scan_file(file)) return InputKind::kScan;
   refuse(
-      "{}: this kind of file is not supported; give a scene (.json), a volume (.vdb) or a mesh (.obj, .ply, .stl, "
-      ".gltf, .glb)",
+      "{}: this kind of file is not supported; give a scene (.json), a volume (.vdb), a scan (DICOM, .nii, .nrrd, "
+      ".mha, "
+      ".tif, .mrc, .vtk, .vti, .npy, .raw) or a mesh (.obj, .ply, .stl, .gltf, .glb)",
       input);
 }
 
 SceneDocument open_inputs(const std::vector<std::string>& inputs) {
-  if (inputs.empty()) refuse("there is nothing to open; name a scene, a volume, a mesh, or a demo such as demo:cloud");
+  if (inputs.empty())
+    refuse("there is nothing to open; name a scene, a volume, a scan, a mesh, or a demo such as demo:cloud");
   std::optional<SceneDocument> whole;
   std::vector<std::pair<std::string_view, std::string>> data_files;
   for (const std::string& input : inputs) {
     const InputKind kind = input_kind(input);
-    if (kind == InputKind::kVolume || kind == InputKind::kMesh) {
-      data_files.emplace_back(kind == InputKind::kVolume ? "volumes" : "meshes", input);
+    if (kind != InputKind::kDemo && kind != InputKind::kScene) {
+      data_files.emplace_back(kind == InputKind::kMesh ? "meshes" : "volumes", input);
       continue;
     }
     SceneDocument scene =

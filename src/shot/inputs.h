@@ -7,7 +7,7 @@
 
 namespace sfumato {
 
-enum class InputKind { kDemo, kScene, kVolume, kMesh };
+enum class InputKind { kDemo, kScene, kVolume, kScan, kMesh };
 
 // Refuses an input that is missing or of no known kind.
 InputKind input_kind(const std::string& input);
