@@ -19,6 +19,8 @@ struct Layer {
 struct DeepSample {
   float r = 0, g = 0, b = 0, a = 0;
   float z = 0, z_back = 0;  ///< Along the camera's axis.
+  float id = 0;             ///< The number of a mesh's part, counted from 1 through the scene's meshes; otherwise 0.
+  float curvature = 0;      ///< Mean curvature per world unit, positive where the surface bulges toward the camera.
 };
 
 /// How a picture is stored and shown.

@@ -46,17 +46,19 @@ struct Part {
   std::vector<Chunk> chunks;
 };
 
-// The channels of one colour or layer share a type. Depth is always a full float.
+// The channels of one colour or layer share a type. Depth, id and curvature are always full floats.
 void add_channels(Part& part, const std::vector<std::string>& names, std::span<const float> values, bool full_float) {
-  const auto is_depth = [&](std::size_t c) { return names[c] == "Z" || names[c] == "ZBack"; };
+  const auto is_measure = [&](std::size_t c) {
+    return names[c] == "Z" || names[c] == "ZBack" || names[c] == "id" || names[c] == "curvature";
+  };
   bool half = !full_float;
   if (std::ranges::any_of(values, [](float value) { return std::abs(value) > HALF_MAX; })) {
     for (std::size_t i = 0; half && i < values.size(); ++i) {
-      half = !(std::abs(values[i]) > HALF_MAX) || is_depth(i % names.size());
+      half = !(std::abs(values[i]) > HALF_MAX) || is_measure(i % names.size());
     }
   }
   for (std::size_t c = 0; c < names.size(); ++c) {
-    part.channels.push_back({names[c], values.empty() ? nullptr : &values[c], names.size(), half && !is_depth(c)});
+    part.channels.push_back({names[c], values.empty() ? nullptr : &values[c], names.size(), half && !is_measure(c)});
   }
   std::ranges::sort(part.channels, {}, &Channel::name);  // The order in which a chunk holds them.
 }
@@ -117,10 +119,13 @@ Part flat_part(const Picture& picture) {
 }
 
 Part deep_part(const Picture& picture) {
-  static_assert(sizeof(DeepSample) == 6 * sizeof(float));
+  static_assert(sizeof(DeepSample) == 8 * sizeof(float));
   Part part{.deep = true};
-  const std::span values(reinterpret_cast<const float*>(picture.deep_samples.data()), 6 * picture.deep_samples.size());
-  add_channels(part, {"R", "G", "B", "A", "Z", "ZBack"}, values, picture.presentation.full_float);
+  const std::span values(reinterpret_cast<const float*>(picture.deep_samples.data()), 8 * picture.deep_samples.size());
+  add_channels(part, {"R", "G", "B", "A", "Z", "ZBack", "id", "curvature"}, values, picture.presentation.full_float);
+  if (std::ranges::all_of(picture.deep_samples, [](const DeepSample& sample) { return sample.id == 0; })) {
+    std::erase_if(part.channels, [](const Channel& c) { return c.name == "id" || c.name == "curvature"; });
+  }
 
   const auto counts_of_row = [&](std::size_t y) {
     return std::span(picture.deep_counts).subspan(y * picture.width, picture.width);
