@@ -1,18 +1,21 @@
 import argparse
+import importlib
+import pkgutil
 import sys
 import tempfile
 from pathlib import Path
 
 import bench
+from bench import sections
 from bench.page import machine, replace_block
-from bench.sections import lights, peers, scale, scenes, shadows, targets
 from bench.session import FULL_SIZE, ROOT, CommandFailed, Session
 
-SECTIONS = {module.__name__.rpartition(".")[2]: module for module in (peers, targets, scenes, scale, lights, shadows)}
+NAMES = [module.name for module in pkgutil.iter_modules(sections.__path__)]
+SECTIONS = {name: importlib.import_module(f"bench.sections.{name}") for name in NAMES}
 
 
 def parse_arguments() -> argparse.Namespace:
-    listing = "sections:\n" + "\n".join(f"  {name:9}{module.__doc__}" for name, module in SECTIONS.items())
+    listing = "sections:\n" + "\n".join(f"  {name:14}{module.__doc__}" for name, module in SECTIONS.items())
     parser = argparse.ArgumentParser(
         "python3 -m bench", description=bench.__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter
     )
