@@ -1,5 +1,6 @@
 #include "io/texture_file.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -29,6 +30,25 @@ Texture linear_texture(const StoredPicture& stored) {
 }  // namespace
 
 Texture read_texture(const std::filesystem::path& path) { return linear_texture(read_picture(path)); }
+
+Texture read_environment(const std::filesystem::path& path, const Warn& warn) {
+  const StoredPicture stored = read_picture(path);
+  const Picture& picture = stored.picture;
+  std::size_t bad_texels = 0;
+  for (std::size_t i = 0; i < picture.rgba.size(); i += 4) {
+    const auto is_bad = [](float value) { return !std::isfinite(value) || value < 0; };
+    if (std::any_of(&picture.rgba[i], &picture.rgba[i + 3], is_bad)) ++bad_texels;
+  }
+  if (bad_texels > 0) {
+    warn(fmt::format("{}: {} NaN, infinite or negative; those values count as 0", path.string(),
+                     bad_texels == 1 ? "1 texel is" : fmt::format("{} texels are", bad_texels)));
+  }
+  if (picture.width != 2 * picture.height) {
+    warn(fmt::format("{}: the picture is {}x{}, but a latitude-longitude map is 2:1; it is stretched round the sky",
+                     path.string(), picture.width, picture.height));
+  }
+  return linear_texture(stored);
+}
 
 Texture decode_texture(std::string_view bytes, const std::string& name) {
   return linear_texture(decode_picture(bytes, name));

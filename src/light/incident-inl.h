@@ -87,18 +87,29 @@ HWY_INLINE Float3 fog_toward_light(const Lighting& lighting, const Float3& point
   Float3 optical_depth = thrice(zero());
   for (const FogBox& fog : lighting.fogs) {
     const Float length = cross_fog(fog, {point, light.to_light}).within({zero(), light.distance}).length();
-    optical_depth = mul_add(splat(fog.extinction), length, optical_depth);
+    optical_depth = mul_add(splat(fog.light_extinction), length, optical_depth);
   }
   return optical_depth;
 }
 
-// Optical depth of every medium between each point and the light.
+// The same for the peaks of the fog's phase functions.
+HWY_INLINE Float fog_peaks_toward_light(const Lighting& lighting, const Float3& point, const Incident& light) {
+  Float peak_depth = zero();
+  for (const FogBox& fog : lighting.fogs) {
+    const Float length = cross_fog(fog, {point, light.to_light}).within({zero(), light.distance}).length();
+    peak_depth = hn::MulAdd(splat(mean(fog.scattering) * fog.phase.peak), length, peak_depth);
+  }
+  return peak_depth;
+}
+
+// Optical depth of every medium between each point and the light. That of the grids' peaks is added to `peak_depth`.
 HWY_INLINE Float3 media_toward_light(const Lighting& lighting, const LightSource& source, const Float3& point,
-                                     const Incident& light) {
+                                     const Incident& light, Float* peak_depth = nullptr) {
   Float3 optical_depth = fog_toward_light(lighting, point, light);
   for (const Occluder& occluder : source.occluders) {
     const Float stored = look_up_optical_depth(*occluder.map, point, light.lit);
     optical_depth = mul_add(splat(occluder.extinction_ratio), stored, optical_depth);
+    if (peak_depth != nullptr) *peak_depth = hn::MulAdd(splat(occluder.peak_ratio), stored, *peak_depth);
   }
   return optical_depth;
 }
@@ -118,15 +129,30 @@ HWY_INLINE Float phase(float anisotropy, Float cosine) {
   return scale * r * r * r;
 }
 
+HWY_INLINE Float phase(const std::array<float, 2>& anisotropy, float second_weight, Float cosine) {
+  const Float first = phase(anisotropy[0], cosine);
+  return second_weight == 0 ? first : lerp(first, phase(anisotropy[1], cosine), splat(second_weight));
+}
+
+// For light that has come through `peak_depth` of the peaks of phase functions, which blur its direction.
+HWY_INLINE Float phase(const Phase& lobes, Float cosine, Float peak_depth) {
+  const Float sharp = phase(lobes.anisotropy, lobes.second_weight, cosine);
+  if (lobes.peak == 0) return sharp;
+  return lerp(phase(lobes.blurred_anisotropy, lobes.second_weight, cosine), sharp, exp_negative(peak_depth));
+}
+
 // The radiance that a medium of unit scattering sends back along `view`, of unit length, from the `visible` fraction of
 // one light. It is dimmed by `view_optical_depth` on its way to the camera.
 HWY_INLINE Float3 scattered_light(const Lighting& lighting, const LightSource& source, const Float3& point,
-                                  const Float3& view, float anisotropy, Float visible, Float nearest,
+                                  const Float3& view, const Phase& lobes, Float visible, Float nearest,
                                   const Float3& view_optical_depth) {
   const Incident light = incident_light(source, point, visible > zero(), nearest);
   if (!any(light.lit)) return thrice(zero());
-  const Float3 through = exp_negative(media_toward_light(lighting, source, point, light) + view_optical_depth);
-  return only_where(light.lit, light.irradiance * through * (visible * phase(anisotropy, dot(light.to_light, view))));
+  Float peak_depth = lobes.peak == 0 ? zero() : fog_peaks_toward_light(lighting, point, light);
+  const Float3 through =
+      exp_negative(media_toward_light(lighting, source, point, light, &peak_depth) + view_optical_depth);
+  const Float turned = phase(lobes, dot(light.to_light, view), peak_depth);
+  return only_where(light.lit, light.irradiance * through * (visible * turned));
 }
 
 }  // namespace sfumato::HWY_NAMESPACE

@@ -6,9 +6,12 @@ namespace sfumato {
 namespace {
 
 FogBox prepare_fog(const Fog& fog, Rgb ambient) {
-  return {AffineF(fog.world_from_box.inverse()), fog.material.extinction().as<float>(),
-          fog.material.scattering.as<float>(), (fog.emission + fog.material.scattering * ambient).as<float>(),
-          static_cast<float>(fog.material.anisotropy)};
+  return {AffineF(fog.world_from_box.inverse()),
+          fog.material.extinction().as<float>(),
+          fog.material.scattering.as<float>(),
+          (fog.emission + fog.material.scattering * ambient).as<float>(),
+          Phase(fog.material, false),
+          fog.material.extinction().as<float>()};
 }
 
 // What the rays from a light depend on. A spot's cone picks among them, and moves none.
@@ -85,6 +88,7 @@ std::shared_ptr<LitVolume> LightPasses::prepare_medium(const Medium& medium, int
   std::shared_ptr<LitVolume> volume =
       volumes_.get(std::move(dependencies), [&] { return std::make_shared<LitVolume>(lattice, ledger_); });
   volume->material = medium.material;
+  volume->phase = Phase(medium.material, false);
   volume->shadows.clear();
   for (const LightSource& source : lighting.sources) {
     auto& shadows = volume->shadows.emplace_back();

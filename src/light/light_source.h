@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "light/phase.h"
 #include "light/shadow_map.h"
 #include "light/transmittance_map.h"
 #include "stage/stage.h"
@@ -18,7 +19,8 @@ bool has_narrow_cone(const Light& light);
 // A medium that may stand in a light's way.
 struct Occluder {
   std::shared_ptr<TransmittanceMap> map;
-  Vec3f extinction_ratio;  // Of each wavelength to the map's.
+  Vec3f extinction_ratio;  // Of each wavelength to the map's, without the peak of the phase function.
+  float peak_ratio = 0;    // The same for the peak.
 };
 
 // A light with its maps, in the form that the kernels use.
@@ -51,14 +53,20 @@ struct FogBox {
   Vec3f extinction;
   Vec3f scattering;
   Vec3f glow;  // Emission and scattered ambient light, per world unit.
-  float anisotropy = 0;
+  Phase phase;
+  Vec3f light_extinction;  // Without the peak of the phase function.
 };
+
+class SmoothLight;
 
 // Everything that decides how much light arrives at a point, and how much of it turns toward the camera.
 struct Lighting {
   Vec3f ambient;
   std::vector<LightSource> sources;
   std::vector<FogBox> fogs;
+  // The sky but for its sharp sources, light that has been scattered, and the glow of fire. Null if there is none.
+  std::shared_ptr<const SmoothLight> smooth;
+  std::vector<Environment> backdrop;  // What a ray sees when it leaves everything behind.
   bool parallel_view = false;
   Vec3f eye;  // The camera's position or, for a parallel view, its direction.
   // Whether light that is finer than a lattice's cells is looked up for each sample, and not just at the lattice.

@@ -9,6 +9,7 @@
 #include "light/lattice.h"
 #include "light/lazy_table.h"
 #include "light/ledger.h"
+#include "light/phase.h"
 #include "stage/stage.h"
 
 namespace sfumato {
@@ -39,6 +40,7 @@ struct LitVolume {
 
   Lattice lattice;
   Material material;
+  Phase phase;
   std::optional<EmissionCurve> emission;  // An emitter has this and no material; its density is its brightness.
   std::vector<std::vector<std::shared_ptr<ShadowBricks>>> shadows;  // For each light, and each of its occluders.
   mutable LazyTable<LitBrick> bricks;

@@ -190,7 +190,7 @@ void add_shaft(ViewTile& tile, int index, const FogBox& fog, const Span& in_fog,
     const Float visible = visibility_over_step(source, packet.rays, spacing, {s_before, s_after}, live);
     Float3 added = thrice(zero());
     if (any(visible > zero())) {
-      added = scattered_light(tile.lighting(), source, packet.rays.at(middle.t), view, fog.anisotropy, visible,
+      added = scattered_light(tile.lighting(), source, packet.rays.at(middle.t), view, fog.phase, visible,
                               length * splat(1e-3F), tile.fog_optical_depth(packet, middle.t)) *
               length;
     }

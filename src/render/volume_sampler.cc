@@ -228,11 +228,10 @@ Float3 VolumeSampler::fine_light(const ViewPacket& packet, const Span& step, Mas
   const Float3 point = packet.rays.at((step.near + step.far) * splat(0.5F));
   const Float3 view = packet.rays.direction * reciprocal(packet.speed);
   const Float nearest = splat(volume_->lattice.cell_size() / 3);
-  const auto anisotropy = static_cast<float>(volume_->material.anisotropy);
   Float3 sum = splat(lighting.ambient);
   for (const LightSource* source : tile_->lights) {
     const Float visible = hn::IfThenElseZero(wanted, visibility(*source, point, wanted));
-    sum = sum + scattered_light(lighting, *source, point, view, anisotropy, visible, nearest, thrice(zero()));
+    sum = sum + scattered_light(lighting, *source, point, view, volume_->phase, visible, nearest, thrice(zero()));
   }
   return sum * splat(volume_->material.scattering);
 }

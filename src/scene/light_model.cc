@@ -12,10 +12,43 @@ bool is_layer_name(std::string_view name) {
 
 }  // namespace
 
+static void declare(Options& o, DaylightModel& daylight) {
+  o.number({.key = "sun_height",
+            .help = "How far the sun is above the horizon. It stands toward -Z, until `rotation` turns it.",
+            .unit = "degrees",
+            .range = {-10, 90}},
+           daylight.sun_height_degrees);
+  o.number(
+      {.key = "haze", .help = "Dust and moisture: 0 is pure air, 1 a clear day and 10 a murky one.", .range = {0, 30}},
+      daylight.haze);
+  o.color({.key = "ground", .help = "The colour of the land below the horizon."}, daylight.ground);
+}
+
+static void declare_environment(Options& o, const Only& only, EnvironmentModel& environment) {
+  o.file({.key = "file", .help = "A latitude-longitude map, as a Radiance HDR or an EXR.", .only = only},
+         environment.file);
+  o.color({.key = "radiance", .help = "The same light from every direction, in place of a file.", .only = only},
+          environment.radiance);
+  o.group({.key = "daylight",
+           .help = "A built-in sky with its sun, in place of a file. `{}` is a clear afternoon.",
+           .only = only},
+          environment.daylight);
+  const int given = (environment.file ? 1 : 0) + (environment.radiance ? 1 : 0) + (environment.daylight ? 1 : 0);
+  o.require(!only.applies || given == 1, "", R"(give an environment exactly one of "file", "radiance" and "daylight")");
+  o.color({.key = "scale", .help = "Multiplies the environment's light.", .only = only}, environment.scale);
+  o.number({.key = "rotation",
+            .help = "Turns the environment about `up`, counter-clockwise as seen from above.",
+            .unit = "degrees",
+            .only = only},
+           environment.rotation_degrees);
+}
+
 void declare(Options& o, LightModel& light) {
-  o.choice({.key = "type", .help = "The kind of light.", .required = true}, {"sun", "point", "spot"}, light.type);
+  o.choice({.key = "type", .help = "The kind of light.", .required = true}, {"sun", "point", "spot", "environment"},
+           light.type);
   const Only sun{light.type == LightType::kSun, "a sun"};
-  const Only local{!sun.applies, "a point or a spot"};
+  const Only environment{light.type == LightType::kEnvironment, "an environment"};
+  const Only local{!sun.applies && !environment.applies, "a point or a spot"};
   const Only spot{light.type == LightType::kSpot, "a spot"};
   o.text({.key = "name",
           .help = "The light's layer, with `image.light_layers`. Lights of one name share a layer.",
@@ -45,8 +78,11 @@ void declare(Options& o, LightModel& light) {
           light.intensity);
 
   o.vector({.key = "look_at", .help = "A point on the cone's axis.", .required = true, .only = spot}, light.look_at);
-  const bool gives_up =
-      o.vector({.key = "up", .help = "The direction that points up in the texture.", .only = spot}, light.up);
+  const bool gives_up = o.vector({.key = "up",
+                                  .help = "The direction that points up in a spot's texture, or in an environment.",
+                                  .only = {spot.applies || environment.applies, "a spot or an environment"}},
+                                 light.up);
+  o.require(!environment.applies || has_length(light.up), "up", "it is zero; give a direction, such as [0, 0, 1]");
   if (spot.applies) {
     const Vec3 axis = light.look_at - light.position;
     o.require(has_length(axis), "look_at", "it is the light's own position; move one of them");
@@ -67,6 +103,7 @@ void declare(Options& o, LightModel& light) {
        .help = "A picture to project, which spans the square round the cone; or `procedural:SHAPE` for a built-in one.",
        .only = spot},
       light.texture);
+  declare_environment(o, environment, light.environment);
 }
 
 }  // namespace sfumato

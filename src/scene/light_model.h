@@ -13,6 +13,21 @@ namespace sfumato {
 // The suns of the default rig. A sun with one of these names may leave its direction and irradiance to be fitted.
 inline constexpr std::array<std::string_view, 3> kRigNames{"key", "fill", "rim"};
 
+// A clear sky with the sun in it.
+struct DaylightModel {
+  double sun_height_degrees = 35;
+  double haze = 1;
+  Rgb ground = Rgb::all(0.2);
+};
+
+struct EnvironmentModel {
+  std::optional<std::string> file;  // Exactly one of these three is given.
+  std::optional<Rgb> radiance;
+  std::optional<DaylightModel> daylight;
+  Rgb scale = Rgb::all(1);
+  double rotation_degrees = 0;
+};
+
 struct LightModel {
   LightType type = LightType::kSun;
   std::string name;
@@ -25,6 +40,7 @@ struct LightModel {
   double angle_degrees = 45;
   double softness = 0;
   std::optional<std::string> texture;
+  EnvironmentModel environment;
 };
 
 void declare(Options& options, LightModel& light);

@@ -30,8 +30,10 @@ static void declare(Options& o, ImageSettings& image) {
              .left_out = kByQuality},
             image.samples);
   ColorOrWord background;
-  o.color_or_word({.key = "background", .help = "What lies behind everything."}, {"transparent"}, background);
-  image.background = background.color;
+  o.color_or_word({.key = "background", .help = "What lies behind everything."}, {"transparent", "environment"},
+                  background);
+  image.shows_environment = !background.color && background.word == 1;
+  image.background = image.shows_environment ? Rgb{} : background.color;
   o.number(
       {.key = "exposure", .help = "Brightens the picture: each stop doubles it.", .unit = "stops", .range = {-40, 40}},
       image.exposure_stops);
@@ -58,9 +60,18 @@ static void declare(Options& o, CameraModel& camera) {
           .left_out = "the first",
           .only = {from_file, "a camera with a `file`"}},
          camera.name);
-  o.vector(
-      {.key = "position", .help = "Where the camera is.", .left_out = "where it frames everything", .only = placed},
-      camera.position);
+  o.vector({.key = "position",
+            .help = "Where the camera is.",
+            .left_out = "where it frames everything",
+            .only = placed,
+            .excludes = "view"},
+           camera.position);
+  o.choice({.key = "view",
+            .help = "Frames everything from this side of the patient, in place of a `position`.",
+            .left_out = "from the front, a little to one side",
+            .only = placed,
+            .excludes = "position"},
+           {"anterior", "posterior", "left", "right", "superior", "inferior"}, camera.view);
   o.vector({.key = "look_at",
             .help = "The point in the middle of the picture.",
             .left_out = "the middle of everything",
@@ -171,18 +182,19 @@ void declare(Options& o, SceneModel& scene) {
   scene.gives_lights = o.list({.key = "lights",
                                .help = "The lights. `[]` is none.",
                                .range = {0, 100'000},
-                               .left_out = "a rig of three suns, placed from the camera"},
+                               .left_out = "a rig of suns, placed from the camera"},
                               scene.lights);
-  o.list({.key = "volumes", .help = "Clouds, smoke, fire and fog. Where they overlap, they add.", .range = {0, 1000}},
+  o.list({.key = "volumes",
+          .help = "Scans, clouds, smoke, fire and fog. Where they overlap, they add.",
+          .range = {0, 1000}},
          scene.volumes);
   o.list({.key = "meshes", .help = "Solid objects.", .range = {0, 100'000}}, scene.meshes);
   o.group({.key = "shadows", .help = "The transmittance maps, which shadow media."}, scene.shadows);
   o.group({.key = "march", .help = "How finely view rays are sampled."}, scene.march);
-  bool multiple_scattering = false;
-  o.flag({.key = "multiple_scattering", .help = "Only `false` is available: light scatters once."},
-         multiple_scattering);
-  o.require(!multiple_scattering, "multiple_scattering",
-            "multiple scattering is not available; set it to false or leave it out");
+  o.flag({.key = "multiple_scattering",
+          .help = "Lets light scatter any number of times in volumes, which makes clouds white, and lets fire light "
+                  "what is round it."},
+         scene.multiple_scattering);
   o.number({.key = "frames_per_second",
             .help = "Turns frames into seconds, for velocities and for a glTF camera.",
             .range = {0.001, 1e6}},

@@ -18,10 +18,13 @@ namespace sfumato {
 inline constexpr int kLargestFrame = 10'000'000;
 inline constexpr std::string_view kProceduralPrefix = "procedural:";
 
+enum class PatientView { kAnterior, kPosterior, kLeft, kRight, kSuperior, kInferior };
+
 struct CameraModel {
   std::optional<std::string> file;
   std::string name;
   std::optional<Vec3> position, look_at;
+  std::optional<PatientView> view;
   Vec3 up{0, 1, 0};
   std::optional<double> fov_degrees, ortho_height;
   std::optional<int> turntable_frames;
@@ -45,6 +48,7 @@ struct SceneModel {
   std::vector<MeshModel> meshes;
   ShadowSettings shadows;
   MarchSettings march;
+  bool multiple_scattering = false;
   double frames_per_second = 24;
   LookModel look;
 };

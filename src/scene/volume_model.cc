@@ -55,6 +55,12 @@ static void declare(Options& o, EmissionModel& emission) {
   o.require(emission.color || emission.blackbody, "", "give \"color\", or \"blackbody\": {}");
 }
 
+static void declare(Options& o, SecondLobe& lobe) {
+  lobe = {.anisotropy = 0.9, .weight = 0.4};
+  o.number({.key = "anisotropy", .help = "The g of this lobe.", .range = strictly_between(-1, 1)}, lobe.anisotropy);
+  o.number({.key = "weight", .help = "Its share of the scattered light.", .range = {0, 1}}, lobe.weight);
+}
+
 static void declare(Options& o, VelocityModel& velocity) {
   o.text({.key = "grid",
           .help = "A vector grid, or the stem of three scalar grids such as `vel.x`, `vel.y` and `vel.z`.",
@@ -102,8 +108,14 @@ void declare(Options& o, VolumeModel& volume) {
             .range = strictly_between(-1, 1),
             .only = medium},
            volume.anisotropy);
+  o.group({.key = "second_lobe",
+           .help = "Adds a lobe to the phase function. `{}` is the narrow forward one of water droplets, which gives a "
+                   "back-lit cloud its silver lining.",
+           .left_out = "none",
+           .only = medium},
+          volume.second_lobe);
   o.group({.key = "emission",
-           .help = "Light that the volume gives off. It does not light other things.",
+           .help = "Light that the volume gives off. It lights other things only with `multiple_scattering`.",
            .left_out = "none, except that a file with flames glows if both σ are fitted",
            .only = medium},
           volume.emission);

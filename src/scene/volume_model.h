@@ -5,6 +5,7 @@
 
 #include "scene/placement_model.h"
 #include "scene/scan_model.h"
+#include "stage/stage.h"
 
 namespace sfumato {
 
@@ -39,6 +40,7 @@ struct VolumeModel {
   std::optional<std::string> grid;
   std::optional<Rgb> scattering, absorption;
   double anisotropy = 0;
+  std::optional<SecondLobe> second_lobe;
   std::optional<EmissionModel> emission;
   Interpolation interpolation = Interpolation::kLinear;
   VelocityModel velocity;

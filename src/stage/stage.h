@@ -27,7 +27,8 @@ struct Camera {
   bool operator==(const Camera&) const = default;
 };
 
-enum class LightType { kSun, kPoint, kSpot };
+// A scene file lists environments among its lights, but a stage keeps them apart: no Light is of that type.
+enum class LightType { kSun, kPoint, kSpot, kEnvironment };
 
 struct Light {
   LightType type = LightType::kSun;
@@ -43,13 +44,35 @@ struct Light {
   bool operator==(const Light&) const = default;
 };
 
+struct EnvironmentMap;
+
+// Light from infinitely far away, in every direction.
+struct Environment {
+  std::shared_ptr<const EnvironmentMap> map;
+  Rgb scale = Rgb::all(1);
+  Affine world_from_map;  // A rotation.
+  std::string layer;
+
+  bool operator==(const Environment&) const = default;
+};
+
+// A Henyey-Greenstein lobe that takes a share of the scattered light from the first.
+struct SecondLobe {
+  double anisotropy = 0;
+  double weight = 0;  // 0 to 1.
+
+  bool operator==(const SecondLobe&) const = default;
+};
+
 // Per world unit, at density 1.
 struct Material {
   Rgb scattering;
   Rgb absorption;
   double anisotropy = 0;
+  SecondLobe second_lobe;
 
   bool operator==(const Material&) const = default;
+  [[nodiscard]] bool is_isotropic() const { return anisotropy == 0 && second_lobe.weight == 0; }
   [[nodiscard]] Rgb extinction() const { return scattering + absorption; }
 };
 
@@ -87,8 +110,9 @@ struct Emitter {
 struct ImageSettings {
   int width = 1280;
   int height = 720;
-  std::optional<int> samples;     // Per pixel. Left out, the quality decides.
-  std::optional<Rgb> background;  // Left out, it is transparent.
+  std::optional<int> samples;      // Per pixel. Left out, the quality decides.
+  std::optional<Rgb> background;   // Left out, it is transparent.
+  bool shows_environment = false;  // The stage's environments hide the background.
   double exposure_stops = 0;
   bool depth_layer = false;
   bool light_layers = false;
@@ -120,6 +144,7 @@ struct Stage {
   Camera camera;
   Rgb ambient;
   std::vector<Light> lights;
+  std::vector<Environment> environments;
   std::vector<Medium> media;
   std::vector<Fog> fogs;
   std::vector<Emitter> emitters;
@@ -127,6 +152,7 @@ struct Stage {
   std::vector<Solid> solids;
   ShadowSettings shadows;
   MarchSettings march;
+  bool multiple_scattering = false;
 };
 
 // The bounds of a stage's parts in the world. Scans count as media.

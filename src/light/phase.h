@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+
+#include "stage/stage.h"
+
+namespace sfumato {
+
+// A material's phase function, in the form that the kernels use.
+//
+// With multiple scattering, the tip of its forward lobe is set apart as a "peak" (the delta-Eddington method). Light
+// that the peak scatters is taken to go straight on, and what is left is smooth enough to solve for on a grid.
+struct Phase {
+  Phase() = default;
+  Phase(const Material& material, bool multiple_scattering);
+
+  [[nodiscard]] bool is_isotropic() const { return anisotropy[0] == 0 && second_weight == 0; }
+
+  std::array<float, 2> anisotropy{};          // Of the two lobes.
+  std::array<float, 2> blurred_anisotropy{};  // The same, for light that a peak has already turned a little.
+  float second_weight = 0;
+  std::array<float, 2> moments{};  // The first and second Legendre moments: g and g^2 for one lobe.
+  float peak = 0;                  // The share of scattering that is in the peak; 0 with single scattering.
+};
+
+// The part of a material's extinction that only scatters light into the peak.
+inline Rgb peak_extinction(const Material& material, bool multiple_scattering) {
+  return material.scattering * Phase(material, multiple_scattering).peak;
+}
+
+}  // namespace sfumato
