@@ -1,6 +1,7 @@
 #include "image/environment_map.h"
 
 #include <algorithm>
+#include <cstdint>
 
 namespace sfumato {
 
