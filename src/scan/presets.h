@@ -24,6 +24,13 @@ std::string_view likeliest_preset(const ScanSurvey& survey);
 // Nearly white wherever there is matter, for labels to colour.
 Transfer neutral_transfer(const ScanSurvey& survey);
 
+// An isosurface: opaque within an eighth of a voxel, wherever the scan is above `value`.
+Transfer solid_above(double value, Rgb color, Vec3 spacing);
+
+// The values that span a slice or a maximum projection from black to white.
+Interval slice_values(const ScanSurvey& survey);
+Interval maximum_values(const ScanSurvey& survey);
+
 // The value of the likeliest surface: bone in a CT, and otherwise the outside of the object.
 double likeliest_isovalue(const ScanSurvey& survey);
 

@@ -1,18 +1,16 @@
 #include "shot/assemble.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
 
 #include "field/resample.h"
 #include "shot/glow.h"
+#include "shot/lights.h"
 #include "shot/meshes.h"
+#include "shot/scans.h"
 #include "shot/sources.h"
 
 namespace sfumato {
 namespace {
-
-constexpr std::size_t kMostLightLayers = 64;
 
 // Each instant is itself a mean over its part of the shutter, so few are needed: they only let the light and the
 // opacity follow the motion.
@@ -31,7 +29,8 @@ int instants_for(Quality quality) {
 }
 
 Material material_of(const VolumeModel& volume) {
-  return {volume.scattering.value_or(Rgb{}), volume.absorption.value_or(Rgb{}), volume.anisotropy};
+  return {volume.scattering.value_or(Rgb{}), volume.absorption.value_or(Rgb{}), volume.anisotropy,
+          volume.second_lobe.value_or(SecondLobe{})};
 }
 
 Fog fog_of(const VolumeModel& volume, const Box& box) {
@@ -123,38 +122,6 @@ class GriddedVolume {
   double shutter_seconds_ = 0;
 };
 
-std::vector<Light> lights_of(const SceneDocument& document, const SceneModel& scene, int frame, Lease& lease) {
-  std::vector<Light> lights;
-  lights.reserve(scene.lights.size());
-  std::map<std::string_view, std::shared_ptr<const Texture>> textures;  // Thousands of spots may share one.
-  std::set<std::string> layers;
-  for (const LightModel& given : scene.lights) {
-    const std::size_t index = lights.size();
-    Light& light = lights.emplace_back(Light{.type = given.type,
-                                             .power = given.irradiance.value_or(given.intensity),
-                                             .position = given.position,
-                                             .up = given.up,
-                                             .angle_degrees = given.angle_degrees,
-                                             .softness = given.softness});
-    if (given.direction) light.direction = normalize(*given.direction);
-    if (given.type == LightType::kSpot) light.direction = normalize(given.look_at - given.position);
-    if (given.texture) {
-      std::shared_ptr<const Texture>& texture = textures[*given.texture];
-      if (!texture) texture = load_texture(document, index, *given.texture, frame, lease);
-      light.texture = texture;
-    }
-    if (scene.image.light_layers)
-      layers.insert(light.layer = given.name.empty() ? fmt::format("light{}", index) : given.name);
-  }
-  if (layers.size() > kMostLightLayers) {
-    document.refuse_key("image.light_layers",
-                        fmt::format("there would be {} layers, and the limit is {}; give lights that can share a "
-                                    "layer the same \"name\"",
-                                    layers.size(), kMostLightLayers));
-  }
-  return lights;
-}
-
 }  // namespace
 
 std::vector<Stage> assemble(const SceneDocument& document, const SceneModel& scene, int frame, Quality quality,
@@ -162,14 +129,16 @@ std::vector<Stage> assemble(const SceneDocument& document, const SceneModel& sce
   Stage still{.image = scene.image,
               .camera = load_camera(document, scene, frame, lease),
               .ambient = scene.ambient,
-              .lights = lights_of(document, scene, frame, lease),
               .shadows = scene.shadows,
               .march = scene.march};
+  place_lights(document, scene, frame, lease, still);
   for (std::size_t i = 0; i < scene.meshes.size(); ++i) place_mesh(document, scene, i, frame, lease, still);
   std::vector<GriddedVolume> volumes;
   for (std::size_t i = 0; i < scene.volumes.size(); ++i) {
     if (const std::optional<Box>& box = scene.volumes[i].box) {
       still.fogs.push_back(fog_of(scene.volumes[i], *box));
+    } else if (scene.volumes[i].scan) {
+      std::ranges::move(scan_volumes(document, i, scene.volumes[i], frame, lease), std::back_inserter(still.scans));
     } else {
       volumes.emplace_back(document, scene, i, frame, lease);
     }

@@ -1,11 +1,12 @@
 #include "shot/look.h"
 
 #include <algorithm>
-#include <charconv>
 
 #include "core/files.h"
 #include "shot/framing.h"
 #include "shot/glow.h"
+#include "shot/rounding.h"
+#include "shot/scan_look.h"
 #include "shot/sources.h"
 
 namespace sfumato {
@@ -46,20 +47,7 @@ constexpr double kFlameKelvin = 2500;     // At the peak of a fitted grid.
 constexpr double kFlameEdgeKelvin = 900;  // Where a flame grid begins.
 constexpr double kFlameRadiance = 3;      // Along a typical line through the flame.
 
-// Saved scenes are for people to edit, so fitted numbers are short.
-double rounded(double x, int digits = 3) {
-  const std::string text = fmt::format("{:.{}g}", std::clamp(x, -kLargestNumber, kLargestNumber), digits);
-  std::from_chars(text.data(), text.data() + text.size(), x);
-  return x;
-}
-
-Vec3 rounded_to(Vec3 v, double precision) {
-  const double step = std::pow(10.0, std::floor(std::log10(precision)));
-  for (int axis = 0; axis < 3; ++axis) v[axis] = rounded(std::round(v[axis] / step) * step, 15);
-  return v;
-}
-
-bool leaves_density_open(const VolumeModel& volume) { return !volume.scattering && !volume.absorption; }
+bool leaves_density_open(const VolumeModel& volume) { return !volume.scan && !volume.scattering && !volume.absorption; }
 
 bool glows(const VolumeModel& volume) { return volume.emission && volume.emission->color != Rgb{}; }
 
@@ -114,6 +102,7 @@ class Fitter {
   void fit_volume(std::size_t index) {
     const VolumeModel& volume = scene_.volumes[index];
     const std::string entry = fmt::format("volumes.{}.", index);
+    if (volume.scan) return fit_scan(index, volume, subject_, fitted_);
     if (volume.box) {
       const Affine world_from_box = volume.transform.world_from_object() * Affine::scaling(volume.box->size());
       if (leaves_density_open(volume)) write_medium(entry, kFogDepth / world_from_box.mean_scale(), kCloudAlbedo);
@@ -196,6 +185,7 @@ class Fitter {
     }
     // Whoever rotates the data has set it upright in the scene's own space.
     for (std::size_t i = 0; i < scene_.volumes.size(); ++i) {
+      if (scene_.volumes[i].scan) return {0, 0, 1};
       if (!scene_.volumes[i].box)
         return scene_.volumes[i].transform.rotate_degrees == Vec3{} ? history_of(i).up : Vec3{0, 1, 0};
     }
@@ -208,7 +198,8 @@ class Fitter {
   std::vector<Vec3> outline() {
     std::vector<Vec3> points;
     for (std::size_t i = 0; i < scene_.volumes.size(); ++i) {
-      if (scene_.volumes[i].box) continue;
+      if (scene_.volumes[i].scan) subject_.add_scan_outline(fitted_, i, points);
+      if (scene_.volumes[i].box || scene_.volumes[i].scan) continue;
       const VolumeHistory& history = history_of(i);
       history.density.add_outline(points);
       if (scene_.volumes[i].emission || burns(history)) history.glow.add_outline(points);
@@ -278,7 +269,9 @@ class Fitter {
 bool leaves_look_open(const SceneModel& scene) {
   return scene.look.automatic || scene.look.up || leaves_camera_open(scene.camera) || !scene.gives_lights ||
          std::ranges::any_of(scene.lights, is_open) || std::ranges::any_of(scene.volumes, leaves_density_open) ||
-         std::ranges::any_of(scene.volumes, leaves_fire_open);
+         std::ranges::any_of(scene.volumes, leaves_fire_open) ||
+         std::ranges::any_of(scene.volumes,
+                             [](const VolumeModel& volume) { return volume.scan && leaves_scan_open(*volume.scan); });
 }
 
 SceneDocument with_fitted_look(const SceneDocument& document, Subject& subject, Lease& lease) {

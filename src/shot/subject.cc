@@ -6,12 +6,12 @@
 #include "scene/frame_pattern.h"
 #include "shot/grid_choice.h"
 #include "shot/meshes.h"
+#include "shot/scan_labels.h"
+#include "shot/scan_outline.h"
 #include "shot/sources.h"
 
 namespace sfumato {
 namespace {
-
-constexpr int kFramesToSee = 5;
 
 // The grid that a volume's emission reads, or would read if it were fitted as fire.
 const VdbGrid* glow_grid(const VolumeSource& source, const VolumeModel& volume) {
@@ -51,11 +51,11 @@ const SceneModel& Subject::at(int frame) {
   return models_.at(frame);
 }
 
-void Subject::for_some_frames(const std::function<bool(int)>& look) const {
+void Subject::for_some_frames(const std::function<bool(int)>& look, int enough) const {
   std::exception_ptr first_fault;
   bool any_whole = false;
   int seen = 0;
-  for (auto frame = frames_.begin(); frame != frames_.end() && seen < kFramesToSee; ++frame) {
+  for (auto frame = frames_.begin(); frame != frames_.end() && seen < enough; ++frame) {
     try {
       if (look(*frame)) ++seen;
       any_whole = true;
@@ -105,6 +105,44 @@ void Subject::look_at_volume(std::size_t index, int frame, bool with_glow, Volum
     history.writer = source.writer();
     history.up = source.up();
   }
+}
+
+void Subject::look_at_scan(std::size_t index, const std::function<void(const LoadedScan&, int)>& look) {
+  const auto at_frame = [&](int frame) {
+    const LoadedScan scan = load_scan(document_, index, at(frame).volumes[index], frame, stills_);
+    if (scan.path) files_[*scan.path] = file_key(*scan.path);
+    look(scan, frame);
+    return true;
+  };
+  for_some_frames(at_frame, 1);
+}
+
+const ScanSurvey& Subject::scan_survey(std::size_t index) {
+  std::shared_ptr<const ScanSurvey> survey;  // The lease keeps it.
+  look_at_scan(index, [&](const LoadedScan& scan, int) { survey = load_survey(scan, surveys_); });
+  return *survey;
+}
+
+std::vector<int> Subject::label_numbers(std::size_t index) {
+  std::vector<int> numbers;
+  look_at_scan(index, [&](const LoadedScan& scan, int frame) {
+    const ScanModel model = at(frame).volumes[index].scan.value_or(ScanModel{});
+    numbers = load_labels(document_, index, model, scan, frame, stills_).labels->numbers;
+  });
+  return numbers;
+}
+
+void Subject::add_scan_outline(const SceneDocument& fitted, std::size_t index, std::vector<Vec3>& world_points) {
+  int kept_frame = 0;
+  look_at_scan(index, [&](const LoadedScan&, int frame) { kept_frame = frame; });
+  for_some_frames([&](int frame) {
+    Lease passing(store_);
+    Lease& lease = frame == kept_frame ? stills_ : passing;
+    for (const ScanVolume& volume : scan_volumes(fitted, index, fitted.at(frame).volumes[index], frame, lease)) {
+      add_outline(volume, world_points);
+    }
+    return true;
+  });
 }
 
 void Subject::add_mesh_outlines(std::vector<Vec3>& world_points) {

@@ -8,11 +8,14 @@
 #include <vector>
 
 #include "io/vdb_file.h"
+#include "scan/scan_survey.h"
 #include "scene/document.h"
 #include "shot/assets.h"
 #include "shot/survey.h"
 
 namespace sfumato {
+
+struct LoadedScan;
 
 // One grid of a volume, over the frames that were looked at.
 struct GridHistory {
@@ -49,6 +52,12 @@ class Subject {
   // Of a volume that is not a box. Skips damaged frames, and refuses only if there are no others.
   const VolumeHistory& volume(std::size_t index, bool with_glow);
 
+  // Of a scan, at one frame.
+  const ScanSurvey& scan_survey(std::size_t index);
+  std::vector<int> label_numbers(std::size_t index);
+  // Adds the outline of what shows of a scan, once `fitted` has its look.
+  void add_scan_outline(const SceneDocument& fitted, std::size_t index, std::vector<Vec3>& world_points);
+
   // Adds the outlines of the meshes and of the boxes of fog.
   void add_mesh_outlines(std::vector<Vec3>& world_points);
   void add_box_outlines(std::vector<Vec3>& world_points);
@@ -63,8 +72,10 @@ class Subject {
  private:
   const SceneModel& at(int frame);
   void look_at_volume(std::size_t index, int frame, bool with_glow, VolumeHistory& history);
+  // Calls `look` with the first frame at which the scan can be loaded.
+  void look_at_scan(std::size_t index, const std::function<void(const LoadedScan&, int)>& look);
   // Calls `look` with frames until enough have been seen; it returns whether there was anything to see.
-  void for_some_frames(const std::function<bool(int)>& look) const;
+  void for_some_frames(const std::function<bool(int)>& look, int enough = 5) const;
 
   const SceneDocument& document_;
   AssetStore& store_;
