@@ -46,8 +46,13 @@ LitStage LightPasses::prepare(const Stage& stage, const LightPlan& plan, const s
 
   const Box casters = solid_bounds(stage);
   const Box receivers = media_bounds(stage);
+  const std::vector<Medium> proxies = scans_.proxies(stage.scans, plan.scans);
   for (const Light& light : stage.lights) {
-    LightSource& source = lighting.sources.emplace_back(prepare_source(stage, light, plan));
+    LightSource& source = lighting.sources.emplace_back(light);
+    for (std::size_t i = 0; i < stage.media.size(); ++i) {
+      source.occluders.push_back(prepare_occluder(light, stage.media[i], plan.media[i].map));
+    }
+    for (const Medium& proxy : proxies) source.occluders.push_back(prepare_occluder(light, proxy, plan.scans.map));
     if (solids == nullptr || receivers.empty()) continue;
     const int across = plan.shadow_map_texels_across;
     source.shadow_map = shadow_maps_.get(
@@ -55,28 +60,27 @@ LitStage LightPasses::prepare(const Stage& stage, const LightPlan& plan, const s
         [&] { return std::make_shared<ShadowMap>(light, casters, receivers, across); });
   }
 
-  const Dependencies light_dependencies = stage.media.empty() ? Dependencies() : everything_in(lighting);
+  const Dependencies light_dependencies =
+      stage.media.empty() && stage.scans.empty() ? Dependencies() : everything_in(lighting);
   for (std::size_t i = 0; i < stage.media.size(); ++i) {
     lit.volumes.push_back(prepare_medium(stage.media[i], plan.media[i].refinement, lighting, light_dependencies));
   }
   for (std::size_t i = 0; i < stage.emitters.size(); ++i) {
     lit.volumes.push_back(prepare_emitter(stage.emitters[i], plan.emitter_refinements[i]));
   }
+  for (const ScanVolume& scan : stage.scans) {
+    lit.scans.push_back(scans_.prepare(scan, plan.scans, lighting, light_dependencies));
+  }
   return lit;
 }
 
-LightSource LightPasses::prepare_source(const Stage& stage, const Light& light, const LightPlan& plan) {
-  LightSource source(light);
-  for (std::size_t i = 0; i < stage.media.size(); ++i) {
-    const Medium& medium = stage.media[i];
-    const double extinction = reference_extinction(medium.material);
-    Dependencies dependencies = rays_of(light);
-    dependencies.add(medium.density, medium.world_from_index, extinction, plan.media[i].map);
-    const auto make = [&] { return std::make_shared<TransmittanceMap>(light, medium, plan.media[i].map, ledger_); };
-    source.occluders.push_back({transmittance_maps_.get(std::move(dependencies), make),
-                                (medium.material.extinction() / extinction).as<float>()});
-  }
-  return source;
+Occluder LightPasses::prepare_occluder(const Light& light, const Medium& medium, const MapSettings& settings) {
+  const double extinction = reference_extinction(medium.material);
+  Dependencies dependencies = rays_of(light);
+  dependencies.add(medium.density, medium.world_from_index, extinction, settings);
+  const auto make = [&] { return std::make_shared<TransmittanceMap>(light, medium, settings, ledger_); };
+  return {transmittance_maps_.get(std::move(dependencies), make),
+          (medium.material.extinction() / extinction).as<float>()};
 }
 
 std::shared_ptr<LitVolume> LightPasses::prepare_medium(const Medium& medium, int refinement, const Lighting& lighting,
@@ -114,6 +118,7 @@ std::shared_ptr<LitVolume> LightPasses::prepare_emitter(const Emitter& emitter, 
 
 void LightPasses::sweep() {
   volumes_.sweep();
+  scans_.sweep();
   shadow_bricks_.sweep();
   transmittance_maps_.sweep();
   shadow_maps_.sweep();
@@ -129,7 +134,11 @@ void LightPasses::trace_shadow_maps(const SolidTracer& solids, const std::functi
 
 void LightPasses::release(std::int64_t bytes_to_keep) {
   volumes_.for_each([](const LitVolume& volume) { volume.bricks.clear(); });
-  if (ledger_.bytes() > bytes_to_keep) shadow_bricks_.for_each([](ShadowBricks& bricks) { bricks.clear(); });
+  scans_.release_lit_bricks();
+  if (ledger_.bytes() > bytes_to_keep) {
+    shadow_bricks_.for_each([](ShadowBricks& bricks) { bricks.clear(); });
+    scans_.release_shadow_bricks();
+  }
   if (ledger_.bytes() > bytes_to_keep)
     transmittance_maps_.for_each([](const TransmittanceMap& map) { map.tiles().clear(); });
 }

@@ -7,6 +7,7 @@
 #include "light/light_source.h"
 #include "light/lit_volume.h"
 #include "light/memo.h"
+#include "light/scan_passes.h"
 
 namespace sfumato {
 
@@ -18,6 +19,7 @@ struct LightPlan {
   };
   std::vector<ForMedium> media;
   std::vector<int> emitter_refinements;
+  ScanPlan scans;
   int shadow_map_texels_across = 1024;
   bool keep_fine_light = true;
 };
@@ -26,6 +28,7 @@ struct LightPlan {
 struct LitStage {
   Lighting lighting;
   std::vector<std::shared_ptr<LitVolume>> volumes;
+  std::vector<std::shared_ptr<LitScan>> scans;
 };
 
 // Holds every light pass by what it depends on, so that a frame redoes only those that a change has touched.
@@ -48,7 +51,7 @@ class LightPasses {
   [[nodiscard]] std::int64_t shadow_map_bytes() const;
 
  private:
-  LightSource prepare_source(const Stage& stage, const Light& light, const LightPlan& plan);
+  Occluder prepare_occluder(const Light& light, const Medium& medium, const MapSettings& settings);
   std::shared_ptr<LitVolume> prepare_medium(const Medium& medium, int refinement, const Lighting& lighting,
                                             Dependencies light_dependencies);
   std::shared_ptr<LitVolume> prepare_emitter(const Emitter& emitter, int refinement);
@@ -58,6 +61,7 @@ class LightPasses {
   Memo<TransmittanceMap> transmittance_maps_;
   Memo<ShadowBricks> shadow_bricks_;
   Memo<LitVolume> volumes_;
+  ScanPasses scans_{ledger_};
 };
 
 }  // namespace sfumato

@@ -46,6 +46,11 @@ Stage lit_only_by(Stage stage, const std::string& layer) {
   stage.ambient = {};
   stage.emitters.clear();
   for (Fog& fog : stage.fogs) fog.emission = {};
+  for (ScanVolume& scan : stage.scans) {
+    scan.window = {scan.scan->greatest() + 1, 1};  // All black.
+    if (scan.shading != ScanShading::kNone) continue;
+    for (Transfer::Point& point : scan.transfer.points) point.color = {};
+  }
   for (Solid& solid : stage.solids) solid.holdout |= solid.unlit;
   return stage;
 }

@@ -29,6 +29,37 @@ constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 120, {1, 8e-3F, FogSpacing
 constexpr Grade kPreview{0.7, 80, 6e6, 8, 2, 0.4, 1024, 8e6, 120, {1, 4e-3F, FogSpacing::kProjective, 6, 40, 12}};
 constexpr Grade kFinal{0.3, 160, 3e7, 8, 3, 0.2, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 96, 24}};
 
+struct ScanGrade {
+  double plane_spacing;
+  int levels_per_piece;
+  double most_shadow_cells;
+  int knots;
+  double texels_per_cell;
+};
+
+constexpr ScanGrade kScanDraft{1, 32, 3e5, 4, 1};
+constexpr ScanGrade kScanPreview{1, 64, 1.25e6, 5, 1};
+constexpr ScanGrade kScanFinal{0.5, 256, 1e7, 8, 1};
+
+void plan_scans(const Stage& stage, Quality quality, Plan& plan) {
+  const ScanGrade& grade = quality == Quality::kDraft     ? kScanDraft
+                           : quality == Quality::kPreview ? kScanPreview
+                                                          : kScanFinal;
+  const std::optional<double>& samples = stage.march.samples_per_voxel;
+  plan.view.scan_plane_spacing = samples ? std::exp2(-std::ceil(std::log2(*samples))) : grade.plane_spacing;
+  const ShadowSettings& shadows = stage.shadows;
+  MapSettings map;
+  map.encoding = shadows.encoding.value_or(ShadowEncoding::kKnots);
+  map.coefficients =
+      shadows.coefficients.value_or(map.encoding == ShadowEncoding::kCosine ? 2 * grade.knots : grade.knots);
+  map.density_weight = shadows.density_weight.value_or(3);
+  map.range_optical_depth = shadows.threshold ? -std::log(*shadows.threshold) : 9;
+  map.step_optical_depth = kInfinity;  // The proxy is smooth, and its cells are never very thick.
+  map.texels_per_voxel = grade.texels_per_cell;
+  map.texels_across = shadows.resolution.value_or(0);
+  plan.light.scans = {grade.levels_per_piece, grade.most_shadow_cells, map};
+}
+
 int choose_refinement(const Field& field, double voxel_optical_depth, const Grade& grade, const MarchSettings& march) {
   const Field::Summary& summary = field.summary();
   const double wanted = march.samples_per_voxel.value_or(std::max(
@@ -93,11 +124,14 @@ Plan make_plan(const Stage& stage, Quality quality) {
   // A flame may be far brighter than white, and show through what would hide anything else.
   if (!stage.emitters.empty()) plan.view.cutoff /= 10;
   plan.light.keep_fine_light = quality != Quality::kDraft;
+  plan_scans(stage, quality, plan);
   double voxels = 0;
   for (const Medium& medium : stage.media) {
     plan.light.media.push_back(plan_medium(stage, medium, grade));
     voxels += static_cast<double>(medium.density->summary().occupied_voxels);
   }
+  // A scan's bricks are a third the size of a medium's, and only those that show are made.
+  for (const ScanVolume& scan : stage.scans) voxels += static_cast<double>(scan.scan->layout().voxel_count()) / 3;
   for (const Emitter& emitter : stage.emitters) {
     plan.light.emitter_refinements.push_back(plan_emitter(stage, emitter, plan.light, grade));
   }

@@ -18,6 +18,7 @@ struct ViewPlan {
   float most_fog_samples = 128;
   float smooth_fog_samples = 32;  // The most, for a light that nothing shadows or patterns.
   int fog_samples_per_ray = 0;    // If above 0, the count for every ray instead.
+  double scan_plane_spacing = 1;  // Steps through a scan, in its planes: a power of two.
 };
 
 // What a quality means for one stage, with the stage's own settings applied.

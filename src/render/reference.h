@@ -3,9 +3,8 @@
 #include <memory>
 #include <vector>
 
+#include "render/reference_world.h"
 #include "render/tile.h"
-#include "stage/stage.h"
-#include "surface/solid_tracer.h"
 
 namespace sfumato {
 
@@ -14,49 +13,25 @@ namespace sfumato {
 class ReferenceIntegrator : public Integrator {
  public:
   // `tracer` is null if there are no solids.
-  ReferenceIntegrator(Stage stage, std::shared_ptr<const SolidTracer> tracer);
+  ReferenceIntegrator(Stage stage, std::shared_ptr<const SolidTracer> tracer)
+      : world_(std::move(stage), std::move(tracer)) {}
 
   void render(const TileRequest& request, TileResult& result) const override;
 
  private:
-  // A medium, an emitter or a box of fog.
-  struct Part {
-    const Field* field = nullptr;  // Null for the unit box.
-    Affine local_from_world;
-    Material material;
-    Rgb emission;
-    const EmissionCurve* curve = nullptr;
-    double view_step = 0;  // In the world, like the next.
-    double light_step = 0;
-  };
-  struct Stretch {
-    const Part* part;
-    Interval t;
-  };
-  struct Arrival {
-    Vec3 to_light;
-    Rgb irradiance;
-  };
-  struct Matter {
-    Rgb extinction;
-    Rgb source;  // Radiance toward the camera, for each world unit.
-  };
   struct Seen {
     Rgb radiance;
     Rgb transmittance = Rgb::all(1);
   };
 
   Seen trace(const Ray& view, std::vector<RayPiece>* pieces, std::uint64_t& samples) const;
-  [[nodiscard]] std::vector<Stretch> find_stretches(const Ray& ray, double far) const;
-  [[nodiscard]] Matter matter_at(const Ray& ray, double t, const std::vector<Stretch>& stretches) const;
-  [[nodiscard]] double step_at(Vec3 point, double longest) const;
-  [[nodiscard]] Rgb shade(Vec3 point, const HitBundle& hit, double distance) const;
-  [[nodiscard]] Arrival arrival(const Light& light, Vec3 point) const;
-  [[nodiscard]] Rgb transmittance(const Ray& ray, double far) const;
+  // By rising depth.
+  [[nodiscard]] std::vector<RaySheet> find_sheets(const Ray& ray, double far) const;
+  // Radiance back along the ray, for each world unit.
+  [[nodiscard]] Rgb source_of(const ReferenceWorld::Matter& matter, Vec3 point, Vec3 view) const;
+  [[nodiscard]] Rgb shade(const ReferenceWorld::Hit& hit) const;
 
-  Stage stage_;
-  std::shared_ptr<const SolidTracer> tracer_;
-  std::vector<Part> parts_;
+  ReferenceWorld world_;
 };
 
 }  // namespace sfumato

@@ -26,6 +26,11 @@ void move_by(Stage& stage, Vec3 shift) {
   for (Medium& medium : stage.media) medium.world_from_index.offset += shift;
   for (Fog& fog : stage.fogs) fog.world_from_box.offset += shift;
   for (Emitter& emitter : stage.emitters) emitter.world_from_index.offset += shift;
+  for (ScanVolume& scan : stage.scans) {
+    scan.world_from_voxel.offset += shift;
+    for (Plane& plane : scan.slices) plane.point += shift;
+    for (Plane& plane : scan.clips) plane.point += shift;
+  }
   for (Solid& solid : stage.solids) solid.world_from_mesh.offset += shift;
 }
 

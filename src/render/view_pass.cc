@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "render/view_pass.cc"
 #include <hwy/foreach_target.h>
 
-#include "render/view_tile-inl.h"
+#include "render/sheets-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
@@ -40,7 +40,17 @@ void find_stretches(const ViewPass::View& view, const TileRequest& request, std:
     intervals.clear();
     find_occupied_intervals(volume->lattice.field(), rays.bounds(request.columns, request.rows), view.volume_depths[i],
                             margin, intervals);
-    for (const Interval& depths : intervals) stretches.push_back({volume.get(), depths});
+    for (const Interval& depths : intervals) stretches.push_back({volume.get(), nullptr, depths});
+  }
+  for (std::size_t i = 0; i < view.stage.scans.size(); ++i) {
+    const LitScan& scan = *view.stage.scans[i];
+    if (scan.classified == nullptr) continue;
+    const Pencil rays = request.rays.transformed(scan.voxel_from_world);
+    const double margin = view.plan.scan_plane_spacing / greatest(abs(rays.first.direction));
+    intervals.clear();
+    scan.classified->occupancy.find_intervals(rays.bounds(request.columns, request.rows), view.scan_depths[i], margin,
+                                              intervals);
+    for (const Interval& depths : intervals) stretches.push_back({nullptr, &scan, depths});
   }
 }
 
@@ -59,6 +69,7 @@ void start_rays(ViewTile& tile) {
     packet.transmittance = thrice(splat(1));
     packet.fog_spans.clear();
     packet.profile.clear();
+    packet.sheets.clear();
   }
 }
 
@@ -103,7 +114,11 @@ void choose_lights(ViewTile& tile, double fog_depth, const std::vector<VolumeStr
 void render_view_tile(const ViewPass::View& view, const TileRequest& request, TileResult& result) {
   thread_local std::vector<VolumeStretch> stretches;
   find_stretches(view, request, stretches);
-  if (stretches.empty() && view.tracer == nullptr && view.stage.lighting.fogs.empty()) {
+  const auto has_sheets = [](const auto& scan) {
+    return is_projection(scan->volume.mode) || !scan->volume.slices.empty();
+  };
+  if (stretches.empty() && view.tracer == nullptr && view.stage.lighting.fogs.empty() &&
+      std::ranges::none_of(view.stage.scans, has_sheets)) {
     result.rgba.fill(0);
     return;
   }
@@ -116,7 +131,12 @@ void render_view_tile(const ViewPass::View& view, const TileRequest& request, Ti
   start_rays(tile);
   if (view.tracer != nullptr) trace_solids(tile);
   choose_lights(tile, enter_fogs(tile), stretches);
+  for (const auto& scan : view.stage.scans) add_scan_sheets(tile, *scan);
+  for (ViewPacket& packet : tile.packets) start_sheets(packet);
   if (!stretches.empty()) march_volumes(tile, stretches);
+  for (int i = 0; i < kPackets; ++i) {
+    if (!tile.packets[i].sheets.empty()) pass_sheets_before(tile, i, splat(kHuge));
+  }
   for (int i = 0; i < kPackets && !tile.fogs.empty(); ++i) {
     scatter_in_fog(tile, i);
     ViewPacket& packet = tile.packets[i];
@@ -143,12 +163,15 @@ namespace sfumato {
 HWY_EXPORT(render_view_tile);
 
 ViewPass::ViewPass(const Stage& stage, LitStage lit, const ViewPlan& plan, std::shared_ptr<const SolidTracer> tracer)
-    : view_{std::move(lit), plan, stage.solids, std::move(tracer), LightBlocks(view_.stage.lighting, stage), {}} {
+    : view_{std::move(lit), plan, stage.solids, std::move(tracer), LightBlocks(view_.stage.lighting, stage), {}, {}} {
   for (const auto& volume : view_.stage.volumes) {
     const Box& bounds = volume->lattice.field().summary().bounds;
     const Vec3 margin = Vec3::all(2.0 * plan.plane_stride);
     view_.volume_depths.push_back(depth_range(stage.camera, volume->lattice.index_from_world().inverse(),
                                               {bounds.low - margin, bounds.high + margin}));
+  }
+  for (const auto& scan : view_.stage.scans) {
+    view_.scan_depths.push_back(depth_range(stage.camera, scan->volume.world_from_voxel, scan->volume.scan->bounds()));
   }
 }
 

@@ -21,6 +21,7 @@ class ViewPass : public Integrator {
     std::shared_ptr<const SolidTracer> tracer;  // Null if there are no solids.
     LightBlocks lights;
     std::vector<Interval> volume_depths;  // The bounds of a wide tile's rays alone may never leave a volume.
+    std::vector<Interval> scan_depths;
   };
 
   ViewPass(const Stage& stage, LitStage lit, const ViewPlan& plan, std::shared_ptr<const SolidTracer> tracer);

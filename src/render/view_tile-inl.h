@@ -23,14 +23,24 @@ struct alignas(64) TransmittancePiece {
   Float3 mean;
 };
 
+// A layer with no thickness across each ray: a fragment of a see-through mesh, a slice, or a projection.
+struct alignas(64) Sheet {
+  Float depth;      // kHuge where a ray has none.
+  Float3 radiance;  // Premultiplied.
+  Float alpha;
+  Float id, curvature;  // Of a mesh's fragment, for deep pictures; the id of anything else is 0.
+};
+
 struct alignas(64) ViewPacket {
   RayPacket rays;
   Float speed;           // World units for each unit of depth.
   Float far;             // Where the rays end: at a solid, or where no more light gets through.
   Float3 radiance;       // Gathered so far.
-  Float3 transmittance;  // Of the volumes so far. That of fog has a closed form, and is kept apart.
+  Float3 transmittance;  // Of the volumes and sheets so far. That of fog has a closed form, and is kept apart.
   std::vector<Span> fog_spans;
   std::vector<TransmittancePiece> profile;  // Kept only where there is fog, which is dimmed by it.
+  std::vector<Sheet> sheets;                // In each lane, by rising depth.
+  Float next_sheet;                         // The depth of the first that the march has not passed.
 };
 
 struct alignas(64) ViewTile {
@@ -63,11 +73,15 @@ void trace_solids(ViewTile& tile);
 
 // Where the rays may meet a volume.
 struct VolumeStretch {
-  const LitVolume* volume;
+  const LitVolume* volume;  // Null for a scan.
+  const LitScan* scan;
   Interval depths;
 };
 
-// Adds the light of the media and emitters, and dims the rays.
+// Adds a sheet for each slice and projection of a scan.
+void add_scan_sheets(ViewTile& tile, const LitScan& scan);
+
+// Adds the light of the media, emitters and scans, and of the sheets among them, and dims the rays.
 void march_volumes(ViewTile& tile, const std::vector<VolumeStretch>& stretches);
 
 // Adds the light of the fog: its shafts and its glow.

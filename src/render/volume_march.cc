@@ -9,6 +9,8 @@
 #define HWY_TARGET_INCLUDE "render/volume_march.cc"
 #include <hwy/foreach_target.h>
 
+#include "render/scan_sampler-inl.h"
+#include "render/sheets-inl.h"
 #include "render/volume_sampler-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,22 +18,32 @@ namespace sfumato::HWY_NAMESPACE {
 
 namespace {
 
-// Below this share of a ray's length along the tile's main axis, planes are too far apart to step by.
-constexpr double kLeastAlongAxis = 0.35;
-
-// Between two planes, density times light is a parabola. Samples at this fraction of the way integrate it exactly,
-// whereas samples on the planes would miss the lit skin of a cloud.
-constexpr double kGaussPoint = 0.7887;
-
-// Rays so oblique that a step from plane to plane is longer than this take two.
+// Rays are oblique where a step from plane to plane is longer than this.
 constexpr double kLongestStepCells = 1.3;
+
+// Samplers are large, so a thread keeps its own from tile to tile.
+template <class Kind>
+class SamplerPool {
+ public:
+  void release_all() { taken_ = 0; }
+  Kind& take() {
+    if (taken_ == samplers_.size()) samplers_.push_back(std::make_unique<Kind>());
+    return *samplers_[taken_++];
+  }
+
+ private:
+  std::vector<std::unique_ptr<Kind>> samplers_;
+  std::size_t taken_ = 0;
+};
 
 class VolumeMarch {
  public:
   void march(ViewTile& tile, const std::vector<VolumeStretch>& stretches) {
     tile_ = &tile;
     aimed_at_ = nullptr;
-    grey_ = std::ranges::all_of(stretches, [](const auto& s) { return is_uniform(s.volume->material.extinction()); });
+    grey_ = std::ranges::all_of(stretches, [](const VolumeStretch& stretch) {
+      return stretch.volume == nullptr || is_uniform(stretch.volume->material.extinction());
+    });
     live_.clear();
     for (int packet = 0; packet < kPackets; ++packet) live_.push_back(packet);
     cuts_.clear();
@@ -46,57 +58,62 @@ class VolumeMarch {
  private:
   bool choose_volumes(const std::vector<VolumeStretch>& stretches) {
     active_.clear();
+    volume_samplers_.release_all();
+    scan_samplers_.release_all();
     for (const VolumeStretch& stretch : stretches) {
       if (stretch.depths.within(segment_).empty()) continue;
-      if (samplers_.size() == active_.size()) samplers_.push_back(std::make_unique<VolumeSampler>());
-      VolumeSampler* sampler = samplers_[active_.size()].get();
-      sampler->start(*tile_, *stretch.volume);
-      active_.push_back({sampler});
+      if (stretch.volume != nullptr) {
+        VolumeSampler& sampler = volume_samplers_.take();
+        sampler.start(*tile_, *stretch.volume);
+        active_.push_back({&sampler});
+      } else {
+        ScanSampler& sampler = scan_samplers_.take();
+        sampler.start(*tile_, *stretch.scan, segment_);
+        active_.push_back({&sampler});
+      }
     }
     return !active_.empty();
   }
 
   void march_segment() {
-    const auto cell_size = [](const Active& active) { return active.sampler->volume().lattice.cell_size(); };
-    const Lattice& leader = std::ranges::min_element(active_, {}, cell_size)->sampler->volume().lattice;
+    const auto step_size = [](const Active& active) {
+      return active.sampler->pace().cell_size * active.sampler->pace().spacing;
+    };
+    const Pace leader = std::ranges::min_element(active_, {}, step_size)->sampler->pace();
     const TileRequest& request = *tile_->request;
-    const Pencil rays = request.rays.transformed(leader.lattice_from_world());
+    const Pencil rays = request.rays.transformed(*leader.lattice_from_world);
     const RayBounds bounds = rays.bounds(request.columns, request.rows);
     const int axis = main_axis(bounds.directions.centre());
     const double least_along = std::max(bounds.directions.low[axis], -bounds.directions.high[axis]);
     const double longest = length(max(abs(bounds.directions.low), abs(bounds.directions.high)));
     if (least_along < kLeastAlongAxis * longest) {
-      march_by_depth(tile_->view->plan.plane_stride / longest);
+      march_by_depth(leader.spacing / longest);
       return;
     }
-    if (aimed_at_ != &leader) {
+    if (aimed_at_ != leader.lattice_from_world) {
       beam_.aim(TileRays(rays, request.columns, request.rows), axis, rays.first.origin[axis]);
       for (int packet = 0; packet < kPackets; ++packet) {
         if (!std::ranges::binary_search(live_, packet)) beam_.retire(packet);
       }
-      aimed_at_ = &leader;
+      aimed_at_ = leader.lattice_from_world;
     }
-    for (Active& active : active_) {
-      active.on_planes = active.sampler->volume().lattice.lattice_from_world() == leader.lattice_from_world();
-    }
+    for (Active& active : active_) active.on_planes = active.sampler->follow(*leader.lattice_from_world);
     Box reach = bounds.at(segment_.near);
     reach.include(bounds.at(segment_.far));
-    const int stride = tile_->view->plan.plane_stride;
-    const double spacing = stride == 1 && longest > kLongestStepCells * least_along ? 0.5 : stride;
+    const double spacing = longest > kLongestStepCells * least_along ? leader.oblique_spacing : leader.spacing;
     if (bounds.directions.low[axis] > 0) {
-      march_by_planes(reach.low[axis], reach.high[axis], spacing);
+      march_by_planes(reach.low[axis], reach.high[axis], spacing, leader.phase);
     } else {
-      march_by_planes(reach.high[axis], reach.low[axis], -spacing);
+      march_by_planes(reach.high[axis], reach.low[axis], -spacing, leader.phase);
     }
   }
 
-  // Sample n is at (n + kGaussPoint) * spacing. A run ends at a multiple of kRunSteps, as a layer of bricks does.
-  void march_by_planes(double from, double to, double spacing) {
-    const int last = static_cast<int>(std::round(to / spacing - kGaussPoint));
-    int next = static_cast<int>(std::round(from / spacing - kGaussPoint));
+  // A run ends at a multiple of kRunSteps, as a layer of bricks does.
+  void march_by_planes(double from, double to, double spacing, double phase) {
+    const int last = static_cast<int>(std::round(to / spacing - phase));
+    int next = static_cast<int>(std::round(from / spacing - phase));
     while (next <= last && !live_.empty()) {
-      const RunPlanes planes{(next + kGaussPoint) * spacing, spacing,
-                             std::min(next | (kRunSteps - 1), last) - next + 1};
+      const RunPlanes planes{(next + phase) * spacing, spacing, std::min(next | (kRunSteps - 1), last) - next + 1};
       next += planes.count;
       bool occupied = false;
       for (Active& active : active_) {
@@ -149,7 +166,8 @@ class VolumeMarch {
     const Float end = run_.bounds[run_.count];
     if (run_.filled != 0) {
       tile_->result->view_samples += std::popcount(run_.filled) * hn::CountTrue(kFloats, run_.bounds[0] < end);
-      if (!tile_->fogs.empty() || tile_->request->record_pieces) {
+      if (!packet.sheets.empty()) pass_sheets_before(*tile_, index, run_.bounds[0]);
+      if (!tile_->fogs.empty() || tile_->request->record_pieces || any(packet.next_sheet < end)) {
         composite_in_full(index);
       } else if (grey_) {
         composite_grey(packet);
@@ -179,11 +197,11 @@ class VolumeMarch {
     packet.transmittance = thrice(transmittance);
   }
 
-  // Dims a transmittance by one step, and returns its mean along that step.
-  HWY_INLINE Float3 pass_step(int step, Float3& transmittance) const {
-    const Passage red = pass_through(run_.optical_depth[step].x);
-    const Passage green = pass_through(run_.optical_depth[step].y);
-    const Passage blue = pass_through(run_.optical_depth[step].z);
+  // Dims a transmittance by an optical depth, and returns its mean along the way.
+  static HWY_INLINE Float3 pass_step(const Float3& optical_depth, Float3& transmittance) {
+    const Passage red = pass_through(optical_depth.x);
+    const Passage green = pass_through(optical_depth.y);
+    const Passage blue = pass_through(optical_depth.z);
     const Float3 mean = transmittance * Float3{red.mean, green.mean, blue.mean};
     transmittance = transmittance * Float3{red.through, green.through, blue.through};
     return mean;
@@ -194,38 +212,52 @@ class VolumeMarch {
     Float3 transmittance = packet.transmittance;
     for (unsigned left = run_.filled; left != 0; left &= left - 1) {
       const int step = std::countr_zero(left);
-      radiance = mul_add(run_.radiance[step], pass_step(step, transmittance), radiance);
+      radiance = mul_add(run_.radiance[step], pass_step(run_.optical_depth[step], transmittance), radiance);
     }
     packet.radiance = radiance;
     packet.transmittance = transmittance;
   }
 
-  // The same, but dimmed by fog, and leaving the records that fog and deep pictures need.
+  // The same, but among sheets and dimmed by fog, and leaving the records that fog and deep pictures need.
   void composite_in_full(int index) const {
     ViewPacket& packet = tile_->packets[index];
+    const bool foggy = !tile_->fogs.empty();
+    if (foggy) extend_profile(packet, run_.bounds[0]);
     Float3 integral = thrice(zero());
     for (int step = 0; step < run_.count; ++step) {
-      const Span depths{run_.bounds[step], run_.bounds[step + 1]};
-      if ((run_.filled >> step & 1) == 0) {
-        integral = mul_add(packet.transmittance, depths.length(), integral);
-        continue;
-      }
-      const Float3 mean_transmittance = pass_step(step, packet.transmittance);
-      integral = mul_add(mean_transmittance, depths.length(), integral);
-      const Float middle = (depths.near + depths.far) * splat(0.5F);
-      const Float3 seen = mean_transmittance * exp_negative(tile_->fog_optical_depth(packet, middle));
-      packet.radiance = mul_add(run_.radiance[step], seen, packet.radiance);
-      if (tile_->request->record_pieces) {
-        tile_->record(index, depths, run_.radiance[step] * seen, mean(run_.optical_depth[step] * seen));
-      }
+      Float from = run_.bounds[step];
+      for_sheets_before(packet, run_.bounds[step + 1], [&](const Sheet& sheet, Mask lanes) HWY_ATTR {
+        const Float to = hn::IfThenElse(lanes, hn::Max(sheet.depth, from), from);
+        integral = integral + composite_part(index, step, {from, to});
+        pass_sheet(*tile_, index, sheet, lanes);
+        from = to;
+      });
+      integral = integral + composite_part(index, step, {from, run_.bounds[step + 1]});
     }
-    if (tile_->fogs.empty()) return;
-    if (packet.profile.empty()) packet.profile.push_back({zero(), thrice(zero()), thrice(splat(1))});
+    if (!foggy) return;
     const Span depths{run_.bounds[0], run_.bounds[run_.count]};
-    const TransmittancePiece gap = packet.profile.back();
-    const Float3 before = mul_add(gap.mean, depths.near - gap.t, gap.integral);
-    packet.profile.push_back({depths.near, before, integral * reciprocal(nonzero(depths.length()))});
-    packet.profile.push_back({depths.far, before + integral, packet.transmittance});
+    TransmittancePiece& piece = packet.profile.back();
+    const Mask advanced = depths.near < depths.far;
+    piece.mean = only_where(advanced, integral * reciprocal(nonzero(depths.length()))) +
+                 only_where(hn::Not(advanced), packet.transmittance);
+    extend_profile(packet, depths.far);
+  }
+
+  // Of one step. Returns the integral of the transmittance over those depths.
+  HWY_INLINE Float3 composite_part(int index, int step, const Span& depths) const {
+    ViewPacket& packet = tile_->packets[index];
+    if ((run_.filled >> step & 1) == 0) return packet.transmittance * depths.length();
+    const Float share = depths.length() * reciprocal(nonzero(run_.bounds[step + 1] - run_.bounds[step]));
+    const Float3 optical_depth = run_.optical_depth[step] * share;
+    const Float3 mean_transmittance = pass_step(optical_depth, packet.transmittance);
+    Float3 seen = mean_transmittance;
+    if (!tile_->fogs.empty()) {
+      seen = seen * exp_negative(tile_->fog_optical_depth(packet, (depths.near + depths.far) * splat(0.5F)));
+    }
+    const Float3 added = run_.radiance[step] * seen * share;
+    packet.radiance = packet.radiance + added;
+    if (tile_->request->record_pieces) tile_->record(index, depths, added, mean(optical_depth * seen));
+    return mean_transmittance * depths.length();
   }
 
   // The little light that a ray still passes when it is cut off is counted as stopped in its last step.
@@ -236,7 +268,7 @@ class VolumeMarch {
   }
 
   struct Active {
-    VolumeSampler* sampler;
+    Sampler* sampler;
     bool on_planes = false;  // It shares the leader's lattice.
     bool occupied = true;    // In the current run.
   };
@@ -244,13 +276,14 @@ class VolumeMarch {
   Beam beam_;
   Run run_;
   ViewTile* tile_;
-  const Lattice* aimed_at_;
+  const Affine* aimed_at_;
   Interval segment_;  // Of depth, in which the same volumes are active.
   bool grey_;
   std::vector<double> cuts_;
   std::vector<int> live_;
   std::vector<Active> active_;
-  std::vector<std::unique_ptr<VolumeSampler>> samplers_;
+  SamplerPool<VolumeSampler> volume_samplers_;
+  SamplerPool<ScanSampler> scan_samplers_;
 };
 
 }  // namespace

@@ -8,46 +8,30 @@
 #endif
 
 #include <array>
-#include <vector>
-#include "render/view_tile-inl.h"
-#include "simd/beam-inl.h"
+
+#include "render/sampler-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
 
-inline constexpr int kRunSteps = kBrickCells;
-
-// A few steps of one packet, and what all the volumes put in them.
-struct alignas(64) Run {
-  int count;
-  unsigned filled;              // A bit for each step that has anything in it.
-  Float bounds[kRunSteps + 1];  // The depths between the steps.
-  Float3 optical_depth[kRunSteps];
-  Float3 radiance[kRunSteps];  // That the step sends toward the camera, before its own dimming.
-};
-
-// The planes at which a run is sampled, in a lattice's coordinate along the beam's axis.
-struct RunPlanes {
-  double first, spacing;
-  int count;
-
-  [[nodiscard]] double at(int step) const { return first + step * spacing; }
-};
-
-class alignas(64) VolumeSampler {
+class VolumeSampler final : public Sampler {
  public:
   void start(const ViewTile& tile, const LitVolume& volume);
 
-  // Copies the cells that the beam crosses, which must be in this volume's lattice. False if all of them are empty.
-  bool fill_windows(const Beam& beam, const RunPlanes& planes);
-
-  // Adds the volume to a run, sampled on the planes of the last windows.
-  void sample_planes(const Beam& beam, const RunPlanes& planes, int packet, Run& run);
-
-  // Adds the volume to a run, sampled in the middle of each step, wherever that is.
-  void sample_steps(int packet, Run& run);
-
-  [[nodiscard]] const LitVolume& volume() const { return *volume_; }
+  [[nodiscard]] Pace pace() const override {
+    // Between two planes, density times light is a parabola. Samples at this fraction of the way integrate it exactly,
+    // whereas samples on the planes would miss the lit skin of a cloud.
+    constexpr double kGaussPoint = 0.7887;
+    const double stride = tile_->view->plan.plane_stride;
+    const Lattice& lattice = volume_->lattice;
+    return {&lattice.lattice_from_world(), lattice.cell_size(), stride, stride == 1 ? 0.5 : stride, kGaussPoint};
+  }
+  bool follow(const Affine& leader_from_world) override {
+    return leader_from_world == volume_->lattice.lattice_from_world();
+  }
+  bool fill_windows(const Beam& beam, const RunPlanes& planes) override;
+  void sample_planes(const Beam& beam, const RunPlanes& planes, int packet, Run& run) override;
+  void sample_steps(int packet, Run& run) override;
 
  private:
   struct Kernel;

@@ -21,6 +21,9 @@ inline constexpr int kMaxTaps = 8;  // Along one side of a packet. Wider packets
 // Taps of weight 0 may lie beyond the window, so it has room to spare and must never hold anything but finite values.
 inline constexpr int kWindowCells = (kMaxWindowSide + kMaxTaps + 1) * kMaxWindowSide;
 
+// Below this share of a ray's length along a tile's main axis, planes are too far apart to step by.
+inline constexpr double kLeastAlongAxis = 0.35;
+
 // Where a beam crosses one plane. Index 0 is the axis after the beam's own, and 1 the axis after that.
 struct alignas(64) Footprint {
   float packet_first[2][kPackets];       // The first lattice point that each packet needs.

@@ -1,0 +1,287 @@
+// The inner loops for scans.
+
+#include <bit>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "render/scan_sampler.cc"
+#include <hwy/foreach_target.h>
+
+#include "render/scan_sampler-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sfumato::HWY_NAMESPACE {
+
+namespace {
+
+constexpr int kColumns = TransferTable::kColumns;
+constexpr int kChannels = ScanBrick::kChannels;
+
+// What the table holds for the value at one end of a step.
+struct End {
+  Float code;
+  Int row;  // Its first column's place in the table.
+  Int sums[kColumns];
+  Float extinction;
+
+  HWY_INLINE void look_up_extinction(const TransferTable& table, Float at_code, int parity) {
+    code = at_code;
+    const Float level = hn::MulAdd(code, splat(table.levels_per_code()), splat(table.level_at_zero()));
+    row = hn::ShiftLeft<3>(hn::NearestInt(clamp(level, zero(), splat(table.last_level())))) +
+          hn::Set(kInts, parity * kColumns);
+    sums[0] = hn::GatherIndex(kInts, table.sums(), row);
+  }
+
+  template <bool kLit>
+  HWY_INLINE void look_up_colour(const TransferTable& table) {
+#pragma GCC unroll 3
+    for (int c = 1; c < kColumns; ++c) sums[c] = hn::GatherIndex(kInts, table.sums() + c, row);
+    if constexpr (kLit) extinction = gather(table.extinctions(), hn::ShiftRight<3>(row));
+  }
+};
+
+HWY_INLINE Mask differ(const End& front, const End& back) {
+  return hn::Not(hn::RebindMask(kFloats, front.sums[0] == back.sums[0]));
+}
+
+// The means over a step, for each world unit.
+struct Matter {
+  Float extinction;
+  Float3 colour;  // Times the extinction.
+};
+
+HWY_INLINE Matter matter_between(const TransferTable& table, const End& front, const End& back) {
+  const Float per_row = reciprocal(hn::ConvertTo(kFloats, back.row - front.row));
+  Float means[kColumns];
+#pragma GCC unroll 4
+  for (int c = 0; c < kColumns; ++c) {
+    means[c] = hn::ConvertTo(kFloats, back.sums[c] - front.sums[c]) * per_row * splat(table.units()[c] * kColumns);
+  }
+  return {means[0], {means[1], means[2], means[3]}};
+}
+
+// How far through a step its light comes from. The matter is taken as a slab against the denser end, seen to the depth
+// that it lets the eye reach. Light from the middle of each step would draw rings on every surface.
+HWY_INLINE Float seen_depth(const End& front, const End& back, Float extinction, Float length) {
+  const Float densest = hn::Max(hn::Max(front.extinction, back.extinction), hn::Max(extinction, splat(1e-30F)));
+  const Float slab = extinction * hn::ApproximateReciprocal(densest);
+  const Float within = slab * hn::ApproximateReciprocal(hn::MulAdd(extinction, length * splat(0.6F), splat(2)));
+  return within + hn::IfThenElseZero(back.extinction > front.extinction, splat(1) - slab);
+}
+
+HWY_INLINE void add_unlit(Run& run, int step, const Matter& matter, Float length) {
+  run.add(step, thrice(matter.extinction * length), matter.colour * length);
+}
+
+HWY_INLINE void add_lit(Run& run, int step, const Matter& matter, Float length, const ScanLight& light) {
+  const Float thickness = length * light.factor;
+  const Float optical_depth = matter.extinction * thickness;
+  run.add(step, thrice(optical_depth),
+          mul_add(matter.colour * light.root * light.root, thickness,
+                  thrice(light.highlight_root * light.highlight_root * optical_depth)));
+}
+
+HWY_INLINE ScanLight between(const ScanLight& a, const ScanLight& b, Float t) {
+  return {mul_add(b.root - a.root, t, a.root), lerp(a.highlight_root, b.highlight_root, t),
+          lerp(a.factor, b.factor, t)};
+}
+
+HWY_INLINE unsigned ends_of(unsigned steps) { return steps | steps << 1; }
+
+}  // namespace
+
+void ScanSampler::start(const ViewTile& tile, const LitScan& scan, Interval depths) {
+  tile_ = &tile;
+  scan_ = &scan;
+  table_ = &scan.classified->table;
+  voxel_from_world_ = AffineF(scan.voxel_from_world);
+  light_.start(scan, tile.lighting());
+  const RayBounds rays = tile.request->rays.bounds(tile.request->columns, tile.request->rows);
+  faces_.clear();
+  for (const ScanFace& face : scan.terms.faces) {
+    const auto reaches = [&](const Box& box) {
+      return face.plane.height(box.centre()) + dot(box.size(), abs(face.plane.normal)) / 2 > 0;
+    };
+    if (reaches(rays.at(depths.near)) || reaches(rays.at(depths.far))) faces_.push_back(face);
+  }
+}
+
+// A scan that was cropped from the leader shares its planes.
+bool ScanSampler::follow(const Affine& leader_from_world) {
+  const Affine& own = scan_->voxel_from_world;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double shift = own.offset[axis] - leader_from_world.offset[axis];
+    const bool parallel = length(own.rows[axis] - leader_from_world.rows[axis]) <= 1e-9 * length(own.rows[axis]);
+    if (!parallel || std::abs(shift - std::round(shift)) > 1e-4 || std::abs(shift) > kMaxScanSide) return false;
+    voxel_from_leader_[axis] = static_cast<int>(std::lround(shift));
+  }
+  return true;
+}
+
+bool ScanSampler::fill_windows(const Beam& beam, const RunPlanes& planes) {
+  const int axis = beam.axis();
+  const double first_plane = planes.first - planes.spacing / 2;
+  taps_ = {};
+  occupied_steps_ = lit_ends_ = 0;
+  first_parity_ = static_cast<int>(std::floor(planes.first / planes.spacing)) & 1;
+  windowed_ = false;
+  CodeRange before{};
+  for (int end = 0, start = 0; end <= planes.count; ++end) {
+    Footprint& footprint = footprints_[end];
+    const double plane = first_plane + end * planes.spacing;
+    if (!beam.find_footprint(plane, footprint, taps_)) return true;
+    Place& place = places_[end];
+    place.plane = plane + voxel_from_leader_[axis];
+    for (int side = 0; side < 2; ++side) {
+      place.first[side] = footprint.first[side] + voxel_from_leader_[(axis + 1 + side) % 3];
+    }
+    window_starts_[end] = start;
+    const CodeRange range =
+        fill_code_window(*scan_->volume.scan, axis, place.plane, place.first, footprint.size, codes_ + start);
+    start += footprint.size[0] * footprint.size[1];
+    if (end > 0 && !table_->is_clear(std::min(before.least, range.least), std::max(before.greatest, range.greatest))) {
+      occupied_steps_ |= 1U << (end - 1);
+    }
+    before = range;
+  }
+  windowed_ = true;
+  return occupied_steps_ != 0;
+}
+
+void ScanSampler::fill_light_windows(int axis, unsigned ends) {
+  for (unsigned left = ends & ~lit_ends_; left != 0; left &= left - 1) {
+    const int end = std::countr_zero(left);
+    light_.fill_window(axis, places_[end].plane, places_[end].first, footprints_[end].size,
+                       roots_ + window_starts_[end] * kChannels, factors_ + window_starts_[end]);
+  }
+  lit_ends_ |= ends;
+}
+
+HWY_INLINE Span ScanSampler::inside(int packet, const Run& run) const {
+  return behind_faces(faces_, tile_->packets[packet].rays, {run.bounds[0], run.bounds[run.count]});
+}
+
+// Each stage runs over all the steps before the next, so that their lookups overlap.
+struct ScanSampler::Kernel {
+  ScanSampler& sampler;
+  const Beam& beam;
+  int packet;
+  Run& steps;
+
+  template <int kWide, int kHigh>
+  HWY_INLINE void run() const {
+    const TransferTable& table = *sampler.table_;
+    End ends[kEnds];
+    for (unsigned left = ends_of(sampler.occupied_steps_); left != 0; left &= left - 1) {
+      const int end = std::countr_zero(left);
+      const Taps<kWide, kHigh, 1> taps(beam, sampler.footprints_[end], sampler.codes_ + sampler.window_starts_[end],
+                                       packet);
+      ends[end].look_up_extinction(table, taps.channel(0), (end ^ sampler.first_parity_) & 1);
+    }
+    unsigned shown = 0;
+    const Mask live = steps.bounds[0] < steps.bounds[steps.count];
+    for (unsigned left = sampler.occupied_steps_; left != 0; left &= left - 1) {
+      const int step = std::countr_zero(left);
+      shown |= static_cast<unsigned>(any(hn::And(live, differ(ends[step], ends[step + 1])))) << step;
+    }
+    if (shown == 0) return;
+    if (!sampler.scan_->needs_bricks()) return add_steps<false>(ends, shown, nullptr);
+
+    sampler.fill_light_windows(beam.axis(), ends_of(shown));
+    const bool has_factors = sampler.scan_->has_factors();
+    ScanLight lights[kEnds];
+    for (unsigned left = ends_of(shown); left != 0; left &= left - 1) {
+      const int end = std::countr_zero(left);
+      const Footprint& footprint = sampler.footprints_[end];
+      const int start = sampler.window_starts_[end];
+      const Taps<kWide, kHigh, kChannels> taps(beam, footprint, sampler.roots_ + start * kChannels, packet);
+      lights[end] = {{taps.channel(0), taps.channel(1), taps.channel(2)}, taps.channel(3), splat(1)};
+      if (has_factors) {
+        lights[end].factor = Taps<kWide, kHigh, 1>(beam, footprint, sampler.factors_ + start, packet).channel(0);
+      }
+    }
+    add_steps<true>(ends, shown, lights);
+  }
+
+  template <bool kLit>
+  HWY_NOINLINE void add_steps(End* ends, unsigned shown, const ScanLight* lights) const {
+    const TransferTable& table = *sampler.table_;
+    for (unsigned left = ends_of(shown); left != 0; left &= left - 1) {
+      ends[std::countr_zero(left)].look_up_colour<kLit>(table);
+    }
+    const Span inside = sampler.inside(packet, steps);
+    const Float speed = sampler.tile_->packets[packet].speed;
+    const Span whole_run{beam.t(packet, sampler.footprints_[0].along),
+                         beam.t(packet, sampler.footprints_[steps.count].along)};
+    const Float whole = whole_run.length() * splat(1 / static_cast<float>(steps.count));
+    const Mask cut =
+        hn::And(inside.near < inside.far, inside.length() < hn::NegMulAdd(whole, splat(0.02F), whole_run.length()));
+    const bool any_cut = any(cut);
+    for (unsigned left = shown; left != 0; left &= left - 1) {
+      const int step = std::countr_zero(left);
+      const Span depths = inside.within({steps.bounds[step], steps.bounds[step + 1]});
+      const Float length = depths.length() * speed;
+      if (!any_cut || !any(hn::And(length > zero(), depths.length() < whole * splat(0.98F)))) {
+        add_step<kLit>(step, ends[step], ends[step + 1], {zero(), splat(1)}, length, lights);
+        continue;
+      }
+      // A solid or a face cuts the step short, so its ends are not those on the planes.
+      const Float start = hn::MulAdd(whole, splat(step), whole_run.near);
+      const Span part{saturate((depths.near - start) / whole), saturate((depths.far - start) / whole)};
+      End cut_ends[2];
+      for (int i = 0; i < 2; ++i) {
+        cut_ends[i].look_up_extinction(table, lerp(ends[step].code, ends[step + 1].code, i == 0 ? part.near : part.far),
+                                       (step + i + sampler.first_parity_) & 1);
+        cut_ends[i].look_up_colour<kLit>(table);
+      }
+      add_step<kLit>(step, cut_ends[0], cut_ends[1], part, length, lights);
+    }
+  }
+
+  template <bool kLit>
+  HWY_INLINE void add_step(int step, const End& front, const End& back, const Span& part, Float length,
+                           const ScanLight* lights) const {
+    const Matter matter = matter_between(*sampler.table_, front, back);
+    if constexpr (kLit) {
+      const Float seen = lerp(part.near, part.far, seen_depth(front, back, matter.extinction, length));
+      add_lit(steps, step, matter, length, between(lights[step], lights[step + 1], seen));
+    } else {
+      add_unlit(steps, step, matter, length);
+    }
+  }
+};
+
+void ScanSampler::sample_planes(const Beam& beam, const RunPlanes& /*planes*/, int packet, Run& run) {
+  if (!windowed_ || !with_taps(taps_, packet, Kernel{*this, beam, packet, run})) sample_steps(packet, run);
+}
+
+void ScanSampler::sample_steps(int packet, Run& run) {
+  const Span span = inside(packet, run);
+  if (!any(span.near < span.far)) return;
+  const ViewPacket& rays = tile_->packets[packet];
+  const RayPacket in_voxels{transform_point(voxel_from_world_, rays.rays.origin),
+                            transform_vector(voxel_from_world_, rays.rays.direction)};
+  End ends[kEnds];
+  Float depths[kEnds];
+  for (int end = 0; end <= run.count; ++end) {
+    depths[end] = hn::IfThenElseZero(span.near < span.far, clamp(run.bounds[end], span.near, span.far));
+    ends[end].look_up_extinction(*table_, codes_at(*scan_->volume.scan, in_voxels.at(depths[end])), end & 1);
+  }
+  int coloured = -1;
+  for (int step = 0; step < run.count; ++step) {
+    const Float length = (depths[step + 1] - depths[step]) * rays.speed;
+    const Mask shown = hn::And(length > zero(), differ(ends[step], ends[step + 1]));
+    if (!any(shown)) continue;
+    for (int end = std::max(step, coloured + 1); end <= step + 1; ++end) ends[end].look_up_colour<true>(*table_);
+    coloured = step + 1;
+    const Matter matter = matter_between(*table_, ends[step], ends[step + 1]);
+    if (!scan_->needs_bricks()) {
+      add_unlit(run, step, matter, length);
+      continue;
+    }
+    const Float seen = seen_depth(ends[step], ends[step + 1], matter.extinction, length);
+    add_lit(run, step, matter, length, light_.at(in_voxels.at(lerp(depths[step], depths[step + 1], seen)), shown));
+  }
+}
+
+}  // namespace sfumato::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
