@@ -1,5 +1,6 @@
 include(pictures.cmake)
 include(volumes.cmake)
+include(scans.cmake)
 include(meshes.cmake)
 
-sfumato_layer(io USES stage LIBRARIES ${io_libraries})
+sfumato_layer(io USES stage scene LIBRARIES ${io_libraries})

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "core/error.h"
+#include "image/blackbody.h"
 
 namespace sfumato {
 namespace {
@@ -55,12 +56,11 @@ void convert_in_place(std::span<Code> codes, bool big_endian, int bias) {
 template <class Sample>
 void convert(const char* bytes, const VoxelFormat& format, std::span<CodeOf<Sample>> codes) {
   using Code = CodeOf<Sample>;
-  constexpr Rgb kLuminance{0.2126, 0.7152, 0.0722};
   const auto sample = [&](int channel) {
     return static_cast<double>(load_sample<Sample>(bytes + channel * sizeof(Sample), format.big_endian));
   };
   for (Code& code : codes) {
-    const double value = format.colour ? dot(kLuminance, {sample(0), sample(1), sample(2)}) : sample(format.channel);
+    const double value = format.colour ? luminance({sample(0), sample(1), sample(2)}) : sample(format.channel);
     code = static_cast<Code>(std::is_integral_v<Code> ? value + bias<Sample>() + 0.5 : value);
     bytes += format.channels * sizeof(Sample);
   }

@@ -1,6 +1,7 @@
 #include "io/scan_file.h"
 
 #include "core/files.h"
+#include "io/dicom_header.h"
 #include "io/scan_formats.h"
 
 namespace sfumato {
@@ -15,6 +16,7 @@ struct Format {
 };
 
 constexpr std::array kFormats{
+    Format{".dcm .dicom .ima ", looks_like_dicom, open_dicom},
     Format{".nii .hdr .img ", looks_like_nifti, open_nifti},
 };
 
@@ -34,6 +36,7 @@ const Format* format_by_content(const fs::path& path) {
 }
 
 OpenScan open_scan(const ScanRequest& request) {
+  if (fs::is_directory(request.path)) return find_dicom(request).value();
   const Format* format = format_by_name(request.path);
   if (format == nullptr) format = format_by_content(request.path);
   if (format == nullptr) refuse("{}: is not a scan of any known format; convert it to NIfTI", request.path.string());
@@ -73,6 +76,7 @@ bool is_scan_file(const fs::path& path) {
 }
 
 int scan_frame_count(const fs::path& path) {
+  if (fs::is_directory(path)) return 1;
   return open_scan({path, {}, [](const std::string&) {}}).frames;
 }
 
@@ -83,7 +87,7 @@ Scan read_scan(const fs::path& path, const ScanChoice& choice, const Warn& warn)
   const ScanRequest request{path, choice, note};
   OpenScan open = open_scan(request);
   settle_geometry(open, request);
-  if (open.format.colour) note(fmt::format("{}: is in colour; its luminance is used", path.string()));
+  if (open.format.colour) note(fmt::format("{}: {}", path.string(), kColourNote));
   Scan scan = open.read(open.layout, open.format, std::clamp(choice.frame, 1, open.frames) - 1);
   if (scan.mended_voxels() > 0) {
     note(fmt::format("{}: voxels that are not finite numbers were filled in: {}", path.string(), scan.mended_voxels()));

@@ -10,6 +10,7 @@
 namespace sfumato {
 
 inline constexpr int kMaxScanFrames = 1'000'000;
+inline constexpr std::string_view kColourNote = "is in colour; its luminance is used";
 
 // NIfTI's X and Y point the other way. It is its own inverse.
 inline const Affine kLpsFromRas = Affine::scaling({-1, -1, 1});
@@ -47,5 +48,9 @@ std::filesystem::path partner_file(const std::filesystem::path& path, std::strin
 // Each format has a file of its own. `start` is a file's first kilobytes, inflated if they are gzip's.
 bool looks_like_nifti(std::string_view start);
 OpenScan open_nifti(const ScanRequest& request);
+OpenScan open_dicom(const ScanRequest& request);
+
+// For a folder: nothing if it holds no such files.
+std::optional<OpenScan> find_dicom(const ScanRequest& request);
 
 }  // namespace sfumato
