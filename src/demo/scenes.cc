@@ -66,6 +66,14 @@ constexpr const char* kShafts = R"({
 }
 )";
 
+// The rest is fitted, so that any mode or view can be set.
+constexpr const char* kPhantom = R"({
+  "version": 1,
+  "volumes": [{"procedural": {"shape": "phantom"}, "transfer": "angiography"}],
+  "look": {"automatic": true}
+}
+)";
+
 constexpr const char* kCityUpToLights = R"({
   "version": 1,
   "image": {"background": [0.002, 0.003, 0.012], "view": "filmic"},
@@ -83,16 +91,19 @@ std::string city(int lights) { return kCityUpToLights + city_lights(lights) + "\
 
 }  // namespace
 
-std::vector<std::string> demo_names() { return {"demo:cloud", "demo:fire", "demo:shafts", "demo:city"}; }
+std::vector<std::string> demo_names() {
+  return {"demo:cloud", "demo:fire", "demo:shafts", "demo:city", "demo:phantom"};
+}
 
 std::string demo_scene(const std::string& name) {
   if (name == "demo:cloud") return kCloud;
   if (name == "demo:fire") return kFire;
   if (name == "demo:shafts") return kShafts;
+  if (name == "demo:phantom") return kPhantom;
   if (name == "demo:city") return city(kCityLights);
   constexpr std::string_view kCityPrefix = "demo:city:";
   if (!name.starts_with(kCityPrefix)) {
-    refuse("{}: there is no such demo; choose demo:cloud, demo:fire, demo:shafts or demo:city", name);
+    refuse("{}: there is no such demo; choose demo:cloud, demo:fire, demo:shafts, demo:city or demo:phantom", name);
   }
   int lights = 0;
   const char* end = name.data() + name.size();

@@ -5,7 +5,7 @@
 
 namespace sfumato {
 
-// "demo:cloud", "demo:fire", "demo:shafts" and "demo:city".
+// "demo:cloud" and the rest.
 std::vector<std::string> demo_names();
 
 // The text of a built-in scene's scene file. `name` is one of the above, or "demo:city:N" for N lights; any other is

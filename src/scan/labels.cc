@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "image/color.h"
+#include "image/hsv.h"
 
 namespace sfumato {
 
@@ -133,15 +134,11 @@ Coverage coverage_of(const Labels& labels, const std::vector<bool>& shown) {
 
 Rgb label_color(int number) {
   const int rank = std::max(number, 1) - 1;
-  const double hue = 6 * std::fmod(0.01 + rank * (std::numbers::phi - 1), 1.0);
-  const double saturation = rank / 5 % 2 == 0 ? 0.68 : 0.45;
-  const double brightness = rank / 10 % 2 == 0 ? 0.9 : 0.68;
-  const auto channel = [&](int turn) {
-    const double k = std::fmod(turn + hue, 6.0);
-    const double linear = linear_from_srgb(brightness * (1 - saturation * std::clamp(std::min(k, 4 - k), 0.0, 1.0)));
-    return std::round(linear * 1000) / 1000;
-  };
-  return {channel(5), channel(3), channel(1)};
+  Rgb color = srgb_from_hsv(0.01 + rank * (std::numbers::phi - 1), rank / 5 % 2 == 0 ? 0.68 : 0.45,
+                            rank / 10 % 2 == 0 ? 0.9 : 0.68);
+  for (int channel = 0; channel < 3; ++channel)
+    color[channel] = std::round(linear_from_srgb(color[channel]) * 1000) / 1000;
+  return color;
 }
 
 }  // namespace sfumato

@@ -6,6 +6,7 @@ namespace sfumato {
 namespace {
 
 constexpr double kFill = 0.88;  // Of the picture's height or width.
+constexpr double kFlatFill = 0.96;
 constexpr double kTurnDegrees = 22;
 constexpr double kLeastTiltDegrees = 6;
 constexpr double kMostTiltDegrees = 38;
@@ -23,10 +24,13 @@ Box seen_from(const Basis& view, Vec3 origin, std::span<const Vec3> points) {
 
 // From the front as modelling programs have it, a little to the right and above. A subject that is wider from the
 // side is seen from there, and a flat one from higher up.
-Vec3 pleasing_direction(Vec3 up, std::span<const Vec3> points) {
+Vec3 pleasing_direction(Vec3 up, std::span<const Vec3> points, const std::optional<Facing>& facing) {
+  if (facing && facing->exactly) return facing->forward;
+  const bool has_front = facing && !lies_along(up, facing->forward);
   Basis front = Basis::looking(main_axis(up) == 2 ? Vec3{0, 1, 0} : Vec3{0, 0, -1}, up);
+  if (has_front) front = Basis::looking(facing->forward - up * dot(facing->forward, up), up);
   Vec3 size = seen_from(front, {}, points).size();
-  if (size.z > 1.15 * size.x) {
+  if (!has_front && size.z > 1.15 * size.x) {
     front = Basis::looking(-front.right, up);
     std::swap(size.x, size.z);
   }
@@ -68,17 +72,19 @@ Vec3 nearest_place(const Basis& view, Vec3 origin, std::span<const Vec3> points,
 
 }  // namespace
 
-Camera framing(const CameraModel& given, Vec3 up, double aspect, std::span<const Vec3> points) {
+Camera framing(const CameraModel& given, Vec3 up, double aspect, std::span<const Vec3> points,
+               const std::optional<Facing>& facing) {
   Box bounds;
   for (const Vec3& point : points) bounds.include(point);
   if (bounds.empty() || bounds.radius() == 0) {
     const Vec3 middle = bounds.empty() ? Vec3{} : bounds.centre();
     return framing(given, up, aspect,
-                   Box{middle - Vec3::all(1 + length(middle)), middle + Vec3::all(1 + length(middle))}.corners());
+                   Box{middle - Vec3::all(1 + length(middle)), middle + Vec3::all(1 + length(middle))}.corners(),
+                   facing);
   }
   Camera camera{.look_at = given.look_at.value_or(bounds.centre()), .up = up, .ortho_height = given.ortho_height};
   camera.fov_degrees = given.fov_degrees.value_or(camera.fov_degrees);
-  const Basis view = Basis::looking(pleasing_direction(normalize(up), points), up);
+  const Basis view = Basis::looking(pleasing_direction(normalize(up), points, facing), up);
   if (given.position) {
     camera.position = *given.position;
     if (length(camera.look_at - camera.position) < 1e-3 * bounds.radius())
@@ -93,10 +99,15 @@ Camera framing(const CameraModel& given, Vec3 up, double aspect, std::span<const
   const double slope = std::tan(radians(camera.fov_degrees) / 2) * kFill;
   Vec3 place = nearest_place(view, camera.look_at, points, {slope * aspect, slope}, given.look_at.has_value());
   place.z = std::min(place.z, std::min(seen.low.z, 0.0) - 0.1 * bounds.radius());
+  if (facing && facing->flat && !given.fov_degrees && !given.ortho_height) {
+    const Vec3 size = given.look_at ? max(abs(seen.low), abs(seen.high)) * 2 : seen.size();
+    camera.ortho_height = std::max({size.y, size.x / aspect, 0.01 * bounds.radius()}) / kFlatFill;
+  }
   if (camera.ortho_height && !given.look_at) place = {seen.centre().x, seen.centre().y, place.z};
   camera.position = camera.look_at + view.right * place.x + view.up * place.y + view.forward * place.z;
   // On the upright through the middle, so that a turntable turns about that.
-  camera.look_at += view.right * place.x + normalize(up) * (place.y / dot(normalize(up), view.up));
+  const Vec3 upright = lies_along(up, view.forward) ? view.up : normalize(up);
+  camera.look_at += view.right * place.x + upright * (place.y / dot(upright, view.up));
   return camera;
 }
 

@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "core/files.h"
+#include "io/transfer_file.h"
 #include "shot/framing.h"
 #include "shot/glow.h"
+#include "shot/patient_view.h"
 #include "shot/rounding.h"
 #include "shot/scan_look.h"
 #include "shot/sources.h"
@@ -17,21 +19,31 @@ struct RigLight {
   Rgb color;
 };
 
+using Rig = std::array<RigLight, kRigNames.size()>;
+
+constexpr Rig kRig{
+    {{{-0.8, 0.58, 0.1}, {1, 0.84, 0.65}}, {{0.7, 0.3, 0.65}, {0.45, 0.66, 1}}, {{0.6, 0.35, -0.72}, {0.7, 0.84, 1}}}};
+// Nearly white, since a scan's colours mean something, and from the front, so that shadows hide little.
+constexpr Rig kScanRig{
+    {{{-0.55, 0.58, 0.6}, {1, 0.96, 0.9}}, {{0.85, 0.05, 0.5}, {0.75, 0.85, 1}}, {{0.6, 0.35, -0.72}, {0.8, 0.9, 1}}}};
+
 // Light that scatters once leaves a thick cloud about a tenth as bright as a white surface, so media need a far
 // stronger rig than meshes do.
 struct Mood {
   std::array<double, kRigNames.size()> irradiance;
   Rgb ambient;
   Rgb backdrop;
+  const Rig* rig = &kRig;
+  const char* view = "filmic";
 };
 
-constexpr std::array<RigLight, kRigNames.size()> kRig{
-    {{{-0.8, 0.58, 0.1}, {1, 0.84, 0.65}}, {{0.7, 0.3, 0.65}, {0.45, 0.66, 1}}, {{0.6, 0.35, -0.72}, {0.7, 0.84, 1}}}};
 constexpr Rgb kDusk{0.014, 0.024, 0.05};
 constexpr Mood kCloudMood{{30, 2.2, 6}, {0.025, 0.038, 0.07}, kDusk};
 constexpr Mood kFireMood{{7, 0.6, 5}, {0.012, 0.016, 0.03}, {0.006, 0.007, 0.011}};
 constexpr Mood kMixedMood{{12, 1.3, 4}, {0.04, 0.055, 0.09}, kDusk};
 constexpr Mood kSolidMood{{5, 0.9, 2.5}, {0.05, 0.06, 0.09}, kDusk};
+constexpr Mood kScanMood{{2.5, 0.7, 1.5}, Rgb::all(kScanAmbient), {0.012, 0.015, 0.022}, &kScanRig, "standard"};
+constexpr Mood kGreyMood{kScanMood.irradiance, kScanMood.ambient, {}, &kScanRig, "standard"};
 
 // Optical depths along a typical line through a volume.
 constexpr double kCloudDepth = 20;
@@ -83,7 +95,7 @@ class Fitter {
     if (scene_.look.automatic) {
       if (!given_.has("ambient")) fitted_.assign("ambient", mood().ambient);
       if (!given_.has("image.background")) fitted_.assign("image.background", mood().backdrop);
-      if (!given_.has("image.view")) fitted_.assign_text("image.view", "filmic");
+      if (!given_.has("image.view")) fitted_.assign_text("image.view", mood().view);
     }
     if (given_.has("look")) fitted_.set("look", "null");
     return std::move(fitted_);
@@ -213,31 +225,50 @@ class Fitter {
     CameraModel& camera = scene_.camera;
     if (camera.file) return;
     const bool fits_up = !given_.has("camera.up") && (!camera.position || scene_.look.automatic || scene_.look.up);
+    const std::optional<PatientStance> stance = patient_stance(fitted_.at(subject_.first_frame()));
+    const bool is_square_on = stance && stance->facing.exactly && !camera.position;
     if (fits_up) camera.up = data_up();
+    if (is_square_on && ((fits_up && !scene_.look.up) || lies_along(camera.up, stance->facing.forward))) {
+      fitted_.assign("camera.up", camera.up = rounded_to(stance->up, 1e-4));
+    }
+    if (camera.view) fitted_.set("camera.view", "null");
     if (leaves_camera_open(camera)) {
-      const Camera framed =
-          framing(camera, camera.up, static_cast<double>(scene_.image.width) / scene_.image.height, outline());
+      const Camera framed = framing(camera, camera.up, static_cast<double>(scene_.image.width) / scene_.image.height,
+                                    outline(), stance ? std::optional(stance->facing) : std::nullopt);
       const double precision =
           1e-4 * length(framed.look_at - framed.position) * std::min(1.0, radians(framed.fov_degrees));
       if (!camera.position)
         fitted_.assign("camera.position", camera.position.emplace(rounded_to(framed.position, precision)));
       if (!camera.look_at)
         fitted_.assign("camera.look_at", camera.look_at.emplace(rounded_to(framed.look_at, precision)));
-      if (!camera.fov_degrees && !camera.ortho_height) fitted_.assign("camera.fov", framed.fov_degrees);
+      if (!camera.ortho_height && framed.ortho_height)
+        fitted_.assign("camera.ortho_height", rounded(*framed.ortho_height));
+      if (!camera.fov_degrees && !framed.ortho_height) fitted_.assign("camera.fov", framed.fov_degrees);
     }
     if (fits_up && camera.position && camera.look_at && !lies_along(camera.up, *camera.look_at - *camera.position)) {
       fitted_.assign("camera.up", camera.up);
     }
   }
 
+  [[nodiscard]] bool only_scans() const {
+    return !scene_.volumes.empty() &&
+           std::ranges::all_of(scene_.volumes, [](const VolumeModel& volume) { return volume.scan.has_value(); });
+  }
+
   [[nodiscard]] const Mood& mood() const {
     if (scene_.volumes.empty()) return kSolidMood;
+    if (only_scans()) {
+      const auto is_grey = [](const VolumeModel& volume) { return volume.scan && volume.scan->is_grey(); };
+      return std::ranges::all_of(scene_.volumes, is_grey) ? kGreyMood : kScanMood;
+    }
     if (has_fire_) return kFireMood;
     return scene_.meshes.empty() ? kCloudMood : kMixedMood;
   }
 
   void fit_lights() {
     fitted_.name_default_lights();
+    // Each light costs a scan a shadow pass, and ambient light does the rim's work.
+    if (only_scans() && !scene_.gives_lights) fitted_.set("lights.2", "null");
     const std::vector<LightModel> lights =
         scene_.gives_lights ? scene_.lights : fitted_.at(subject_.first_frame()).lights;
     if (std::ranges::none_of(lights, is_open)) return;
@@ -246,7 +277,7 @@ class Fitter {
     for (std::size_t i = 0; i < lights.size(); ++i) {
       if (!is_open(lights[i])) continue;
       const auto role = static_cast<std::size_t>(std::ranges::find(kRigNames, lights[i].name) - kRigNames.begin());
-      const RigLight& light = kRig.at(role);
+      const RigLight& light = mood().rig->at(role);
       const Vec3 travel = view.forward * light.from.z - view.right * light.from.x - view.up * light.from.y;
       if (!lights[i].direction)
         fitted_.assign(fmt::format("lights.{}.direction", i), rounded_to(normalize(travel), 0.002));

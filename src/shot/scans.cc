@@ -2,8 +2,11 @@
 
 #include <numeric>
 
+#include "demo/phantom.h"
+#include "demo/procedural.h"
 #include "scan/presets.h"
 #include "scene/frame_pattern.h"
+#include "scene/wording.h"
 #include "shot/scan_labels.h"
 #include "shot/sources.h"
 
@@ -55,6 +58,14 @@ ScanLook look_of(const SceneDocument& document, std::size_t index, const VolumeM
   return look;
 }
 
+bool shows_nothing(const Transfer& transfer, const Scan& scan) {
+  const auto shows = [&](const Transfer::Point& p) {
+    return p.opacity > 0 && p.value >= scan.least() && p.value <= scan.greatest();
+  };
+  return std::ranges::none_of(transfer.points, shows) && transfer.at(scan.least()).opacity == 0 &&
+         transfer.at(scan.greatest()).opacity == 0;
+}
+
 ScanMode mode_of(const ScanModel& model) {
   if (model.mode == ScanView::kMaximum) return ScanMode::kMaximum;
   if (model.mode == ScanView::kMinimum) return ScanMode::kMinimum;
@@ -102,6 +113,11 @@ LoadedScan load_scan(const fs::path& path, ScanChoice choice, Lease& lease) {
 
 LoadedScan load_scan(const SceneDocument& document, std::size_t index, const VolumeModel& volume, int frame,
                      Lease& lease) {
+  if (volume.procedural) {
+    const double voxels = volume.procedural->voxels.value_or(kDefaultProceduralVoxels);
+    const std::string key = fmt::format("phantom|{}", voxels);
+    return {lease.get<Scan>(key, [&](const Warn&) { return make_phantom(voxels); }), key, "the phantom"};
+  }
   const fs::path input = document.resolve(volume.file.value_or(""));
   ScanChoice choice = choice_of(volume.scan.value_or(ScanModel{}));
   return blaming(document, fmt::format("volumes.{}.file", index), [&] {
@@ -116,7 +132,17 @@ std::shared_ptr<const ScanSurvey> load_survey(const LoadedScan& scan, Lease& lea
 
 ScanLook load_transfer(const SceneDocument& document, const std::string& name, const LoadedScan& scan, Lease& lease) {
   if (is_preset(name)) return {preset_transfer(name, *load_survey(scan, lease))};
-  document.refuse_key("volumes", "there is no such preset");
+  const FilePart named(name);
+  const fs::path path = document.resolve(named.file);
+  if (std::error_code ignored; !path.has_extension() && !fs::exists(path, ignored)) {
+    const std::vector<std::string> presets(kPresetNames.begin(), kPresetNames.end());
+    refuse("there is no preset or file {}; did you mean \"{}\"? The presets are {}", in_quotes(name),
+           nearest_word(name, kPresetNames), listed(presets, "and"));
+  }
+  const auto read = [&](const Warn& warn) {
+    return read_transfer(path, named.part, {scan.scan->least(), scan.scan->greatest()}, warn);
+  };
+  return *lease.get<ScanLook>(fmt::format("transfer|{}|{}|{}", file_key(path), named.part, scan.key), read);
 }
 
 Transfer scaled(Transfer transfer, double scale) {
@@ -132,6 +158,11 @@ std::vector<ScanVolume> scan_volumes(const SceneDocument& document, std::size_t 
   const LoadedScan loaded = load_scan(document, index, volume, frame, lease);
   const Affine world_from_patient = volume.transform.world_from_object();
   ScanLook look = look_of(document, index, volume, model, loaded, lease);
+  if (!model.is_grey() && model.mode != ScanView::kLabels && shows_nothing(look.transfer, *loaded.scan)) {
+    lease.warn(fmt::format("{}: its values, from {:.6g} to {:.6g}, are all clear; change volumes.{}.{}", loaded.name,
+                           loaded.scan->least(), loaded.scan->greatest(), index,
+                           model.mode == ScanView::kIsosurface ? "isovalue" : "transfer"));
+  }
   ScanVolume placed{.scan = loaded.scan,
                     .world_from_voxel = world_from_patient * loaded.scan->layout().world_from_voxel,
                     .mode = mode_of(model),
