@@ -23,6 +23,14 @@ void interpolate_between(float* first, int spacing) {
 
 }  // namespace
 
+void interpolate_brick(std::span<float, kBrickPoints> values, int spacing) {
+  for (int z = 0; z < kBrickSide; z += spacing) {
+    for (int y = 0; y < kBrickSide; y += spacing) interpolate_between<1>(&values[point_in_brick(0, y, z)], spacing);
+    interpolate_between<kBrickSide>(&values[point_in_brick(0, 0, z)], spacing);
+  }
+  interpolate_between<kBrickSide * kBrickSide>(values.data(), spacing);
+}
+
 Lattice::Lattice(std::shared_ptr<const Field> field, const Affine& world_from_index, int refinement)
     : field_(std::move(field)),
       refinement_log2_(std::countr_zero(static_cast<unsigned>(refinement))),
@@ -55,11 +63,9 @@ void Lattice::read(const Brick& brick, std::span<float, kBrickPoints> values) co
       float* row = plane + point_in_brick(0, y * spacing, 0);
       for (int x = 0; x <= cells; ++x)
         row[x * spacing] = least + step * static_cast<float>(codes[point_in_brick(x, y, z)]);
-      interpolate_between<1>(row, spacing);
     }
-    interpolate_between<kBrickSide>(plane, spacing);
   }
-  interpolate_between<kBrickSide * kBrickSide>(values.data(), spacing);
+  interpolate_brick(values, spacing);
 }
 
 }  // namespace sfumato

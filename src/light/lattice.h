@@ -7,6 +7,9 @@
 
 namespace sfumato {
 
+// Fills in a brick from every `spacing`-th point along each axis, linearly.
+void interpolate_brick(std::span<float, kBrickPoints> values, int spacing);
+
 // The points at which a field is lit and marched: its voxels, or 2, 4 or 8 times as many along each axis. Refining a
 // trilinear field changes none of its values. Lattice coordinates start near the field, so that floats can hold them.
 class Lattice {

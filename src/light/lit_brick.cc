@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "light/smooth_light.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "light/lit_brick.cc"
 #include <hwy/foreach_target.h>
 
 #include "light/incident-inl.h"
 #include "light/lit_brick-inl.h"
+#include "light/smooth_light-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
@@ -102,6 +105,7 @@ class BrickLighter {
       radius = std::max(radius, length(world_from_brick_.vector(corner)) * kBrickCells / 2);
     }
     for (int p = 0; p < kPoints; p += kLanes) set_radiance(p, splat(lighting.ambient));
+    if (lighting.smooth != nullptr) add_smooth_light(lighting);
     for (std::size_t i = 0; i < lighting.sources.size(); ++i) {
       const LightSource& source = lighting.sources[i];
       if (!source.may_reach(centre, centre, radius)) continue;
@@ -109,16 +113,44 @@ class BrickLighter {
       add_light(lighting, source, volume_.shadows[i]);
     }
     for (int p = 0; p < kPoints; p += kLanes) set_radiance(p, radiance(p) * splat(volume_.material.scattering));
-    if (volume_.material.anisotropy != 0 && !lighting.parallel_view) {
+    if (!volume_.phase.is_isotropic() && !lighting.parallel_view) {
       has_fine_light_ |= length(centre - lighting.eye.as<double>()) < radius + kNearEyeCells * cell;
     }
     has_fine_light_ &= lighting.keep_fine_light;
+  }
+
+  // It is looked up at about the spacing of its own nodes, and is linear between.
+  void add_smooth_light(const Lighting& lighting) {
+    double finest = kInfinity;
+    for (const auto& grid : lighting.smooth->grids()) finest = std::min(finest, grid->shape.cell);
+    int spacing = 1;
+    while (spacing < kBrickCells && 2 * spacing * volume_.lattice.cell_size() < 1.2 * finest) spacing *= 2;
+    const int side = kBrickCells / spacing + 1;
+    const int count = side * side * side;
+    const Float per_side = splat(1.0F / static_cast<float>(side));
+    for (int first = 0; first < count; first += kLanes) {
+      const Float number = hn::Iota(kFloats, static_cast<float>(first));
+      const Float row = hn::Floor((number + splat(0.5F)) * per_side);
+      const Float z = hn::Floor((row + splat(0.5F)) * per_side);
+      const Float3 place = Float3{hn::NegMulAdd(row, splat(side), number), hn::NegMulAdd(z, splat(side), row), z} * splat(spacing);
+      const Float3 at = transform_point(world_from_point_, place);
+      const Float3 light = splat(lighting.ambient) + smooth_scattered(*lighting.smooth, volume_.phase, at, view_direction(lighting, at), number < splat(count));
+      const Lanes points(dot(place, splat(Int3{1, kBrickSide, kBrickSide * kBrickSide})));
+      for (int c = 0; c < 3; ++c) {
+        const Lanes values(light[c]);
+        for (int lane = 0; lane < std::min(kLanes, count - first); ++lane) radiance_[c][static_cast<int>(points[lane])] = values[lane];
+      }
+    }
+    for (float* channel : radiance_) interpolate_brick(std::span<float, kBrickPoints>(channel, kBrickPoints), spacing);
   }
 
   void add_light(const Lighting& lighting, const LightSource& source,
                  const std::vector<std::shared_ptr<ShadowBricks>>& shadows) {
     Float3 optical_depths[kPoints / kLanes];
     for (Float3& optical_depth : optical_depths) optical_depth = thrice(zero());
+    const Phase& lobes = volume_.phase;
+    Float peak_depths[kPoints / kLanes];
+    for (int i = 0; i < kPoints / kLanes && lobes.peak > 0; ++i) peak_depths[i] = zero();
     for (std::size_t i = 0; i < shadows.size(); ++i) {
       const Occluder& occluder = source.occluders[i];
       const std::uint16_t* codes = shadows[i]->get(number_, [&] { return decode_map(*occluder.map, *shadows[i]); });
@@ -128,9 +160,13 @@ class BrickLighter {
         const Float root = load_codes(codes + p);
         optical_depths[p / kLanes] = mul_add(per_code, root * root, optical_depths[p / kLanes]);
       }
+      const Float peak_per_code = splat(occluder.peak_ratio / (kShadowCodesPerRoot * kShadowCodesPerRoot));
+      for (int p = 0; p < kPoints && lobes.peak > 0; p += kLanes) {
+        const Float root = load_codes(codes + p);
+        peak_depths[p / kLanes] = hn::MulAdd(peak_per_code, root * root, peak_depths[p / kLanes]);
+      }
     }
 
-    const auto anisotropy = static_cast<float>(volume_.material.anisotropy);
     const Float nearest = splat(volume_.lattice.cell_size() / 2);
     const bool grey = lighting.fogs.empty() && std::ranges::all_of(source.occluders, [](const Occluder& occluder) {
                         return is_uniform(occluder.extinction_ratio);
@@ -146,8 +182,9 @@ class BrickLighter {
       some_visible |= any(hn::And(light.lit, visible > zero()));
       const Float3 optical_depth = optical_depths[p / kLanes] + fog_toward_light(lighting, at, light);
       const Float3 through = grey ? thrice(exp_negative(optical_depth.x)) : exp_negative(optical_depth);
-      const Float cosine = anisotropy == 0 ? zero() : dot(light.to_light, view_direction(lighting, at));
-      set_radiance(p, mul_add(light.irradiance * through, visible * phase(anisotropy, cosine), radiance(p)));
+      const Float cosine = lobes.is_isotropic() ? zero() : dot(light.to_light, view_direction(lighting, at));
+      const Float peak_depth = lobes.peak > 0 ? peak_depths[p / kLanes] + fog_peaks_toward_light(lighting, at, light) : zero();
+      set_radiance(p, mul_add(light.irradiance * through, visible * phase(lobes, cosine, peak_depth), radiance(p)));
     }
     has_fine_light_ |= some_visible && some_hidden;
   }

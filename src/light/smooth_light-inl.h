@@ -22,6 +22,9 @@ Float3 smooth_scattered(const SmoothLight& light, const Phase& phase, const Floa
 // for something that scatters evenly. It is cheap, but sees solids only roughly.
 Float3 smooth_reflected(const SmoothLight& light, const Float3& point, const Float3& normal, Mask wanted);
 
+// The same under the smooth part of the sky alone, with nothing in its way.
+Float3 sky_reflected(const SmoothLight& light, const Float3& normal);
+
 }  // namespace sfumato::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -3,10 +3,13 @@
 
 #include <bit>
 
+#include "light/smooth_light.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/fog_pass.cc"
 #include <hwy/foreach_target.h>
 
+#include "light/smooth_light-inl.h"
 #include "render/view_tile-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -206,13 +209,16 @@ void add_shaft(ViewTile& tile, int index, const FogBox& fog, const Span& in_fog,
   tile.result->view_samples += static_cast<std::uint64_t>(hn::GetLane(hn::SumOfLanes(kFloats, count)));
 }
 
-// Scattered ambient light and emission. In a lone fog one step is exact.
+// Scattered ambient and smooth light, and emission. Without smooth light, one step is exact in a lone fog.
 void add_glow(ViewTile& tile, int index, const FogBox& fog, const Span& in_fog) {
   const bool record = tile.request->record_pieces;
-  if (greatest(fog.glow) == 0 && !record) return;
+  const SmoothLight* smooth = greatest(fog.scattering) > 0 ? tile.lighting().smooth.get() : nullptr;
+  if (greatest(fog.glow) == 0 && smooth == nullptr && !record) return;
   ViewPacket& packet = tile.packets[index];
   VolumeTransmittance volumes(packet, in_fog.near);
-  const int steps = volumes.is_clear() && tile.fogs.size() == 1 && !record ? 1 : kGlowSteps;
+  const int lone_steps = smooth != nullptr ? static_cast<int>(tile.view->plan.smooth_fog_samples) : 1;
+  const int steps = volumes.is_clear() && tile.fogs.size() == 1 && !record ? lone_steps : kGlowSteps;
+  const Float3 view = packet.rays.direction * reciprocal(packet.speed);
   const Float step = in_fog.length() * splat(1.0F / static_cast<float>(steps));
   Float3 before = tile.fog_optical_depth(packet, in_fog.near);
   for (int i = 0; i < steps; ++i) {
@@ -222,8 +228,13 @@ void add_glow(ViewTile& tile, int index, const FogBox& fog, const Span& in_fog) 
     const Float3 means{pass_through(within.x).mean, pass_through(within.y).mean, pass_through(within.z).mean};
     Float3 seen_length = exp_negative(before) * means * (step * packet.speed);
     if (!volumes.is_clear()) seen_length = seen_length * volumes.step_to(depths.far);
-    packet.radiance = mul_add(seen_length, splat(fog.glow), packet.radiance);
-    if (record) tile.record(index, depths, seen_length * splat(fog.glow), mean(seen_length * splat(fog.extinction)));
+    Float3 glow = splat(fog.glow);
+    if (smooth != nullptr) {
+      const Float3 point = packet.rays.at((depths.near + depths.far) * splat(0.5F));
+      glow = mul_add(smooth_scattered(*smooth, fog.phase, point, view, step > zero()), splat(fog.scattering), glow);
+    }
+    packet.radiance = mul_add(seen_length, glow, packet.radiance);
+    if (record) tile.record(index, depths, seen_length * glow, mean(seen_length * splat(fog.extinction)));
     before = after;
   }
 }

@@ -10,6 +10,7 @@
 #include <hwy/foreach_target.h>
 
 #include "light/lit_brick-inl.h"
+#include "light/smooth_light-inl.h"
 #include "render/volume_sampler-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -229,6 +230,7 @@ Float3 VolumeSampler::fine_light(const ViewPacket& packet, const Span& step, Mas
   const Float3 view = packet.rays.direction * reciprocal(packet.speed);
   const Float nearest = splat(volume_->lattice.cell_size() / 3);
   Float3 sum = splat(lighting.ambient);
+  if (lighting.smooth != nullptr) sum = sum + smooth_scattered(*lighting.smooth, volume_->phase, point, view, wanted);
   for (const LightSource* source : tile_->lights) {
     const Float visible = hn::IfThenElseZero(wanted, visibility(*source, point, wanted));
     sum = sum + scattered_light(lighting, *source, point, view, volume_->phase, visible, nearest, thrice(zero()));
