@@ -17,6 +17,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr double kDegreesPerFrame = 3;
+constexpr double kMostTransferShift = 0.2;
 
 struct TimedFrame : FrameStats {
   double seconds = 0;
@@ -40,6 +41,7 @@ struct Timings {
   TimedFrame first;
   std::vector<TimedFrame> orbit;
   std::vector<TimedFrame> relight;
+  std::vector<TimedFrame> transfer;
 };
 
 Timings time_frames(const Scene& given, int frame, const BenchArguments& arguments) {
@@ -47,9 +49,10 @@ Timings time_frames(const Scene& given, int frame, const BenchArguments& argumen
   Renderer renderer(print_warning);
   const Scene scene = renderer.fitted(given, options);
   const Picture* picture = nullptr;
+  const double motions = with_transfers_shifted(scene, 0) ? 3 : 2;
   int frames_done = 0;
   const auto timed = [&](const Scene& posed) {
-    show_progress("timing", frames_done++ / (2.0 * arguments.repeats + 1));
+    show_progress("timing", frames_done++ / (motions * arguments.repeats + 1));
     const double start = seconds_since_start();
     picture = &renderer.render(posed, frame, options);
     return TimedFrame{renderer.stats(), seconds_since_start() - start};
@@ -65,12 +68,18 @@ Timings time_frames(const Scene& given, int frame, const BenchArguments& argumen
   for (int step = 1; step <= arguments.repeats; ++step) {
     if (const auto relit = with_lights_turned(scene, kDegreesPerFrame * step)) timings.relight.push_back(timed(*relit));
   }
+  for (int step = 1; step <= arguments.repeats; ++step) {
+    const auto edited = with_transfers_shifted(scene, kMostTransferShift * step / arguments.repeats);
+    if (edited) timings.transfer.push_back(timed(*edited));
+  }
   return timings;
 }
 
 Json report(const Timings& timings) {
   const auto medians = [&](auto measure, double scale) {
-    return Json{{"orbit", median(timings.orbit, measure, scale)}, {"relight", median(timings.relight, measure, scale)}};
+    return Json{{"orbit", median(timings.orbit, measure, scale)},
+                {"relight", median(timings.relight, measure, scale)},
+                {"transfer", median(timings.transfer, measure, scale)}};
   };
   const TimedFrame& own_view = timings.orbit.back();
   return {{"ms_per_frame", medians(&TimedFrame::seconds, 1000)},
@@ -92,7 +101,7 @@ Json report(const Timings& timings) {
 std::string as_text(const Json& figures) {
   const auto number = [](const Json& value) { return value.get<double>(); };
   std::string text;
-  for (const char* motion : {"orbit", "relight"}) {
+  for (const char* motion : {"orbit", "relight", "transfer"}) {
     if (figures["ms_per_frame"][motion].is_null()) continue;
     const double milliseconds = number(figures["ms_per_frame"][motion]);
     text += fmt::format("{:8}{:8.1f} ms a frame ({:.1f} a second): lights {:.1f} ms, view {:.1f} ms\n", motion,

@@ -87,4 +87,22 @@ std::optional<Scene> with_lights_turned(const Scene& scene, double degrees) {
   return with(scene, "lights", lights);
 }
 
+std::optional<Scene> with_transfers_shifted(const Scene& scene, double share) {
+  const Json volumes = Json::parse(scene.to_json()).value("volumes", Json::array());
+  std::optional<Scene> shifted;
+  for (std::size_t i = 0; i < volumes.size(); ++i) {
+    if (!volumes[i].contains("transfer") || !volumes[i]["transfer"].contains("points")) continue;
+    Json points = volumes[i]["transfer"]["points"];
+    double gap = 0;
+    for (std::size_t p = 1; p < points.size(); ++p) {
+      const double width = points[p][0].get<double>() - points[p - 1][0].get<double>();
+      if (width > 0 && (gap == 0 || width < gap)) gap = width;
+    }
+    for (Json& point : points) point[0] = point[0].get<double>() + share * (gap > 0 ? gap : 1);
+    if (!shifted) shifted = scene;
+    shifted->set("volumes." + std::to_string(i) + ".transfer.points", points.dump());
+  }
+  return shifted;
+}
+
 }  // namespace sfumato::cli

@@ -14,4 +14,7 @@ Scene with_camera_turned(const Scene& scene, double degrees);
 // A sun changes direction, a spot circles its target, and a point light the camera's. Empty if there is no light.
 std::optional<Scene> with_lights_turned(const Scene& scene, double degrees);
 
+// Each scan's transfer points move up by this share of their narrowest gap. Empty if no scan gives its points.
+std::optional<Scene> with_transfers_shifted(const Scene& scene, double share);
+
 }  // namespace sfumato::cli

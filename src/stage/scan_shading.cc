@@ -31,7 +31,7 @@ ScanShadingTerms::ScanShadingTerms(const ScanVolume& volume)
     planes.push_back(Plane{box.low, -Affine().rows[axis]}.transformed(world_from_voxel));
     planes.push_back(Plane{box.high, Affine().rows[axis]}.transformed(world_from_voxel));
   }
-  occlusion_reach = diagonal / 12;
+  occlusion_reach = diagonal / 6;
   occlusion_lift = std::max(diagonal / 80, 1.5 * voxel_size);
   planes.insert(planes.end(), volume.clips.begin(), volume.clips.end());
   for (const Plane& plane : planes) {
