@@ -1,0 +1,5 @@
+find_package(Qt6 6.2 QUIET COMPONENTS Widgets)
+if(NOT Qt6_FOUND)
+  message(STATUS "Qt 6 was not found, so the viewer is left out")
+  return()
+endif()
