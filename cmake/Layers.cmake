@@ -1,5 +1,7 @@
 # How the parts of Sfumato are built.
 
+include(GNUInstallDirs)
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -57,4 +59,17 @@ function(sfumato_module name)
   set_target_properties(sfumato_${name}_module PROPERTIES
     PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/sfumato)
   add_dependencies(sfumato_modules sfumato_${name}_module)
+  install(TARGETS sfumato_${name}_module DESTINATION ${CMAKE_INSTALL_LIBDIR}/sfumato COMPONENT runtime)
+endfunction()
+
+# sfumato_install_program(TARGET COMPONENT)
+#
+# Installs a program that finds the library by a path relative to itself. The target sfumato_installed builds all that
+# is installed, and no test.
+add_custom_target(sfumato_installed)
+function(sfumato_install_program target component)
+  file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN/${library_folder})
+  install(TARGETS ${target} COMPONENT ${component})
+  add_dependencies(sfumato_installed ${target})
 endfunction()
