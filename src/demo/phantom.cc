@@ -17,7 +17,7 @@ constexpr double kLeastCode = -1024;
 constexpr double kLung = -850;
 constexpr double kFat = -100;
 constexpr double kMuscle = 40;
-constexpr double kOrgan = 115;
+constexpr double kOrgan = 105;
 constexpr double kKidney = 190;
 constexpr double kBlood = 340;
 constexpr double kBone = 1000;
@@ -85,19 +85,18 @@ Tissue skeleton() {
       const Vec3 root = centre + Vec3{side * 10, radius + 2, 0};
       bone.tube({centre + Vec3{side * 7, 5, 1}, root, arch}, 3.8, 3.8).rod(root, root + Vec3{side * 16, 5, 1}, 3.8, 3);
       if (i < 1 || i > 12) continue;
-      // A rib slopes down to the front. The upper ones rise again to the breastbone, and the lower ones end free.
-      const double last_degrees = i <= 7 ? 150 : 150 - (i - 7) * (i > 10 ? 12 : 6);
+      // A rib slopes down to the front, and the lower it is the sooner it ends.
+      const double last_degrees = i <= 6 ? 156 - 4 * i : 132 - (i - 6) * (i > 10 ? 10 : 5);
       std::vector<Vec3> rib{centre + Vec3{side * radius, 6, 3}};
       for (int step = 0; step <= 5; ++step) {
         const double angle = radians(24 + (last_degrees - 24) * step / 5);
         const Vec3 cage = cage_at(z - (9 + 1.1 * i) * angle + 3);
         rib.push_back({side * cage.x * std::sin(angle), cage.y * std::cos(angle), cage.z});
       }
-      if (i <= 7) rib.push_back({side * 8, -cage_at(150 - 18.0 * i).y, 150 - 18.0 * i});
-      for (const double lift : {-1.6, 1.6}) {
+      for (const double lift : {-1.2, 1.2}) {
         std::vector<Vec3> edge = rib;
         for (Vec3& point : edge) point.z += lift;
-        bone.tube(edge, 3.4, 3);
+        bone.tube(edge, 3, 2.7);
       }
     }
   }
@@ -105,10 +104,7 @@ Tissue skeleton() {
     const auto at = [side](Vec3 point) { return on_side(side, point); };
     bone.tube({at({12, -60, 145}), at({50, -48, 152}), at({84, -16, 150}), at({108, -4, 143})}, 6, 4.5);
   }
-  for (int step = 0; step < 12; ++step) {
-    const double z = 134 - 10.5 * step;
-    bone.ellipsoid({0, -cage_at(z).y, z}, {step < 2 ? 19.0 : step < 11 ? 13.0 : 6.0, 5.5, 15});
-  }
+  bone.ellipsoid({0, -60, 134}, {19, 6, 17}).tube({{0, -62, 124}, {0, -74, 98}, {0, -80, 70}}, 7, 5);
   return bone;
 }
 

@@ -16,7 +16,7 @@ struct ScanLook {
 };
 
 // The ambient light of the rig that is fitted to scans. Under it, a file's ambient term is as bright as the file says.
-inline constexpr double kScanAmbient = 0.3;
+inline constexpr double kScanAmbient = 0.2;
 
 // Reads 3D Slicer's .vp, .vp.json and presets.xml, and ParaView's JSON, telling them by their content. `name` chooses
 // among several. A colour map without opacities is stretched over `values`, and grows opaque along them.

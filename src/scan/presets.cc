@@ -144,7 +144,7 @@ Interval slice_values(const ScanSurvey& survey) {
 }
 
 Interval maximum_values(const ScanSurvey& survey) {
-  if (survey.is_hounsfield()) return {-200, std::clamp(survey.quantile(0.995, 150), 400.0, 2000.0)};
+  if (survey.is_hounsfield()) return {-200, std::clamp(survey.quantile(0.995, 150), 1200.0, 2000.0)};
   const Landmarks marks(survey);
   return {survey.quantile(0.5) < marks.edge ? survey.quantile(0.5) : marks.floor, marks.top};
 }

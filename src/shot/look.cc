@@ -25,7 +25,7 @@ constexpr Rig kRig{
     {{{-0.8, 0.58, 0.1}, {1, 0.84, 0.65}}, {{0.7, 0.3, 0.65}, {0.45, 0.66, 1}}, {{0.6, 0.35, -0.72}, {0.7, 0.84, 1}}}};
 // Nearly white, since a scan's colours mean something, and from the front, so that shadows hide little.
 constexpr Rig kScanRig{
-    {{{-0.55, 0.58, 0.6}, {1, 0.96, 0.9}}, {{0.85, 0.05, 0.5}, {0.75, 0.85, 1}}, {{0.6, 0.35, -0.72}, {0.8, 0.9, 1}}}};
+    {{{-0.62, 0.64, 0.45}, {1, 0.96, 0.9}}, {{0.85, 0.05, 0.5}, {0.75, 0.85, 1}}, {{0.6, 0.35, -0.72}, {0.8, 0.9, 1}}}};
 
 // Light that scatters once leaves a thick cloud about a tenth as bright as a white surface, so media need a far
 // stronger rig than meshes do.
@@ -42,7 +42,7 @@ constexpr Mood kCloudMood{{30, 2.2, 6}, {0.025, 0.038, 0.07}, kDusk};
 constexpr Mood kFireMood{{7, 0.6, 5}, {0.012, 0.016, 0.03}, {0.006, 0.007, 0.011}};
 constexpr Mood kMixedMood{{12, 1.3, 4}, {0.04, 0.055, 0.09}, kDusk};
 constexpr Mood kSolidMood{{5, 0.9, 2.5}, {0.05, 0.06, 0.09}, kDusk};
-constexpr Mood kScanMood{{2.5, 0.7, 1.5}, Rgb::all(kScanAmbient), {0.012, 0.015, 0.022}, &kScanRig, "standard"};
+constexpr Mood kScanMood{{2.9, 0.55, 1.5}, Rgb::all(kScanAmbient), {0.012, 0.015, 0.022}, &kScanRig, "standard"};
 constexpr Mood kGreyMood{kScanMood.irradiance, kScanMood.ambient, {}, &kScanRig, "standard"};
 
 // Optical depths along a typical line through a volume.

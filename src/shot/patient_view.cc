@@ -7,6 +7,7 @@ namespace {
 constexpr Vec3 kLeft{1, 0, 0};
 constexpr Vec3 kPosterior{0, 1, 0};
 constexpr Vec3 kSuperior{0, 0, 1};
+constexpr Vec3 kCornerView{-0.55, 0.75, -0.42};  // Shows all three orthogonal slices.
 
 // In the order of PatientView: the way that each looks.
 constexpr std::array<Vec3, 6> kForward{kPosterior, -kPosterior, -kLeft, kLeft, -kSuperior, kSuperior};
@@ -27,6 +28,7 @@ std::optional<PatientStance> patient_stance(const SceneModel& scene) {
   if (!has_scan && !scene.camera.view) return {};
   const ScanModel scan = has_scan ? entry->scan.value_or(ScanModel{}) : ScanModel{};
   const bool one_slice = scan.mode == ScanView::kSlices && scan.slices.size() == 1;
+  if (!scene.camera.view && scan.mode == ScanView::kSlices && !one_slice) return PatientStance{{normalize(kCornerView), true}, kSuperior};
   if (!scene.camera.view && !one_slice && !scan.projects()) return PatientStance{{kPosterior}, kSuperior};
 
   const PatientView view = scene.camera.view.value_or(one_slice ? view_of(scan.slices[0]) : PatientView::kAnterior);

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t kEnoughPoints = 400;
 constexpr std::size_t kMostVoxels = 10'000'000;
-constexpr double kStrayShare = 0.001;
+constexpr double kStrayShare = 0.0004;
 constexpr double kFaintestDepth = 1;  // The optical depth, across the whole scan, of what is only haze.
 constexpr double kDarkestGrey = 0.1;
 
@@ -54,7 +54,7 @@ void drop_strays(std::vector<Vec3>& points) {
     std::ranges::nth_element(points, points.begin() + strays, std::greater(), coordinate);
     box.high[axis] = points[strays][axis];
   }
-  const Vec3 slack = box.size() * 0.03 + Vec3::all(1e-4 * box.radius());
+  const Vec3 slack = box.size() * 0.06 + Vec3::all(1e-4 * box.radius());
   std::erase_if(points, [&](Vec3 p) { return least(p - box.low + slack) < 0 || least(box.high + slack - p) < 0; });
 }
 
