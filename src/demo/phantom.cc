@@ -131,14 +131,14 @@ Tissue blood(Random& random) {
   for (const double side : {-1, 1}) {
     const Vec3 hilum{side * 30, 2, 68};
     vessels.tube({{18, -16, 76}, {9 + side * 17, -7, 75}, hilum}, 9, 7.5);
-    std::vector<Vec3> tips = tips_in(on_side(side, kLungCentre), kLungRadii * 0.93, 110, -8, random);
+    std::vector<Vec3> tips = tips_in(on_side(side, kLungCentre), kLungRadii * 0.95, 64, -8, random);
     vessels.tree(hilum, 7.5, tips);
     vessels.tube({{6, 8, -104}, {side * 28, 20, -108}, {side * 52, 32, -112}}, 3.8, 3.2);
     vessels.tube({{3, 4, -146}, {side * 17, 4, -166}, {side * 36, 0, -196}}, 7, 5.5);
   }
-  std::vector<Vec3> liver_tips = tips_in(kLiverCentre, kLiverRadii * 0.9, 48, -kInfinity, random);
-  vessels.tree({-14, -12, -64}, 5.5, liver_tips);
-  std::vector<Vec3> gut_tips = tips_in({8, -36, -138}, {72, 28, 36}, 32, -kInfinity, random);
+  std::vector<Vec3> liver_tips = tips_in(kLiverCentre, kLiverRadii * 0.95, 20, -kInfinity, random);
+  vessels.tree({-14, -12, -64}, 4.5, liver_tips);
+  std::vector<Vec3> gut_tips = tips_in({8, -36, -138}, {72, 28, 36}, 12, -kInfinity, random);
   return vessels.tree({9, 8, -90}, 4.6, gut_tips);
 }
 

@@ -69,7 +69,15 @@ constexpr const char* kShafts = R"({
 // The rest is fitted, so that any mode or view can be set.
 constexpr const char* kPhantom = R"({
   "version": 1,
-  "volumes": [{"procedural": {"shape": "phantom"}, "transfer": "angiography"}],
+  "volumes": [{
+    "procedural": {"shape": "phantom"},
+    "transfer": {"points": [
+      [60, 0.35, 0.12, 0.1, 0], [100, 0.4, 0.14, 0.12, 0.02], [150, 0.5, 0.2, 0.1, 0.03],  // Heart, liver and spleen
+      [190, 0.6, 0.2, 0.07, 0.12],                                                         // Kidneys
+      [260, 0.6, 0.04, 0.03, 0.25], [340, 0.6, 0.03, 0.02, 0.6],                           // Blood
+      [400, 0.86, 0.78, 0.62, 0.7], [700, 0.9, 0.85, 0.72, 0.98]                           // Bone
+    ]}
+  }],
   "look": {"automatic": true}
 }
 )";

@@ -10,6 +10,7 @@ constexpr double kBlurVoxels = 1.1;  // Each way. Like a scanner's, it makes sur
 constexpr int kRodsPerSpan = 6;
 constexpr double kForkReach = 0.5;       // Of the way to the middle of a branch's tips.
 constexpr double kForkNarrowing = 0.79;  // Murray's law.
+constexpr double kFinestRadius = 2;
 
 Vec3 middle_of(std::span<const Vec3> points) {
   Vec3 sum;
@@ -61,7 +62,7 @@ Tissue& Tissue::tube(const std::vector<Vec3>& points, double first_radius, doubl
 }
 
 Tissue& Tissue::tree(Vec3 root, double radius, std::span<Vec3> tips) {
-  const double end_radius = radius * kForkNarrowing;
+  const double end_radius = std::max(radius * kForkNarrowing, kFinestRadius);
   if (tips.size() == 1) return rod(root, tips[0], radius, end_radius);
   const Vec3 fork = root + (middle_of(tips) - root) * kForkReach;
   rod(root, fork, radius, end_radius);

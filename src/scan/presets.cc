@@ -91,12 +91,12 @@ Transfer fitted_preset(std::string_view name, const ScanSurvey& survey) {
             unit};
   }
   if (name == "materials") {
-    constexpr Rgb kLight{0.3, 0.42, 0.55};
-    constexpr Rgb kDense{0.85, 0.45, 0.12};
-    return {{{marks.at(-0.2), kLight, 0},
-             {std::lerp(marks.edge, marks.dense, 0.3), kLight, 0.6},
-             {std::lerp(marks.edge, marks.dense, 0.85), kLight, 0.6},
-             {std::lerp(marks.dense, marks.top, 0.4), kDense, 0.95}},
+    constexpr Rgb kUmber{0.3, 0.13, 0.05};
+    constexpr Rgb kBronze{0.62, 0.36, 0.15};
+    return {{{marks.at(-0.3), kUmber, 0},
+             {marks.at(0), kUmber, 0.5},
+             {std::lerp(marks.edge, marks.dense, 0.6), kBronze, 0.9},
+             {std::lerp(marks.dense, marks.top, 0.3), kEnamel, 0.98}},
             unit};
   }
   return {{{marks.at(-0.4), {0.03, 0.12, 0.45}, 0},
