@@ -31,6 +31,9 @@ class ShotLoader {
   // Does nothing with one thread. A fault is left for load() to report.
   void prefetch(const SceneDocument& document, int frame, const RenderOptions& options);
 
+  // For asking about what has been loaded, without loading it again. It must not outlive the loader.
+  [[nodiscard]] Lease lease() { return Lease(store_); }
+
  private:
   struct Fit {
     std::uint64_t revision;
