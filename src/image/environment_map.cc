@@ -16,8 +16,6 @@ constexpr double kSurroundRadius = radians(12);
 // in so that a sequence of maps does not flicker.
 constexpr double kLeastShare = 0.01;
 
-Rgb texel(const Texture& map, std::size_t i) { return {map.rgb[3 * i], map.rgb[3 * i + 1], map.rgb[3 * i + 2]}; }
-
 // Calls `visit(from, to, start, end)` for each pair of cells that overlap, when 0..1 is cut evenly in two ways.
 template <class Visit>
 void for_each_overlap(int from_count, int to_count, const Visit& visit) {
@@ -147,14 +145,17 @@ Vec3 direction_in_map(double u, double v) {
   return {std::sin(kPi * v) * std::sin(longitude), std::cos(kPi * v), -std::sin(kPi * v) * std::cos(longitude)};
 }
 
+std::array<double, 2> place_in_map(Vec3 toward) {
+  return {0.5 + std::atan2(toward.x, -toward.z) / (2 * kPi), std::acos(std::clamp(toward.y, -1.0, 1.0)) / kPi};
+}
+
 double texel_solid_angle(const Texture& map, int row) {
   return 2 * kPi / map.width * (std::cos(kPi * row / map.height) - std::cos(kPi * (row + 1) / map.height));
 }
 
 Rgb radiance_in_map(const Texture& map, Vec3 toward) {
-  const double v = std::acos(std::clamp(toward.y, -1.0, 1.0)) / kPi;
-  return map.sample(0.5 + std::atan2(toward.x, -toward.z) / (2 * kPi),
-                    std::clamp(v, 0.5 / map.height, 1 - 0.5 / map.height), Texture::Edge::kRepeat);
+  const auto [u, v] = place_in_map(toward);
+  return map.sample(u, std::clamp(v, 0.5 / map.height, 1 - 0.5 / map.height), Texture::Edge::kRepeat);
 }
 
 EnvironmentMap::EnvironmentMap(Texture map, std::optional<SharpSource> sun_beside_map)

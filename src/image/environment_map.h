@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -10,6 +11,9 @@ namespace sfumato {
 // Maps are latitude-longitude: +Y is up, -Z is in the middle, and +X is a quarter of the width to the right of that.
 // (0, 0) is the top left corner and (1, 1) the bottom right.
 Vec3 direction_in_map(double u, double v);
+std::array<double, 2> place_in_map(Vec3 toward);
+
+inline Rgb texel(const Texture& map, std::size_t i) { return {map.rgb[3 * i], map.rgb[3 * i + 1], map.rgb[3 * i + 2]}; }
 double texel_solid_angle(const Texture& map, int row);
 
 // Bilinear, in a direction of unit length.

@@ -37,7 +37,8 @@ void add_direct_light(const LightGrid& grid, const GridRows& rows, int row_numbe
                       std::array<std::vector<float>, 3>& moments) {
   const GridRows::Row& row = rows.rows[row_number];
   const double cell = grid.shape.cell;
-  const Vec3 start = grid.shape.world_from_node().point(Int3{row.first, row_number % rows.rows_across, row_number / rows.rows_across}.as<double>());
+  const Vec3 start = grid.shape.world_from_node().point(
+      Int3{row.first, row_number % rows.rows_across, row_number / rows.rows_across}.as<double>());
   const auto along = [&](double nodes) { return start + Vec3{nodes * cell, 0, 0}; };
   if (!source.may_reach(start, along(row.count), cell)) return;
   for (int column = 0; column < row.count; column += kLanes) {
@@ -55,13 +56,15 @@ void add_direct_light(const LightGrid& grid, const GridRows& rows, int row_numbe
 
     Float3 centre = splat(along(column));
     centre.x = hn::MulAdd(hn::Iota(kFloats, 0), splat(cell), centre.x);
-    const bool fine = source.is_finer_than(cell / 2, along(run + GridRows::kVector / 2.0), cell * GridRows::kVector / 2);
+    const bool fine =
+        source.is_finer_than(cell / 2, along(run + GridRows::kVector / 2.0), cell * GridRows::kVector / 2);
     const int side = fine ? 4 : source.type != LightType::kSun || source.shadow_map != nullptr ? 2 : 1;
     const Float3 irradiance = mean_irradiance(source, centre, cell, side, wanted);
     const Mask lit = greatest(irradiance) > zero();
     if (!any(lit)) continue;
     const Incident light = incident_light(source, centre, wanted, splat(cell));
-    const Float3 depth = grid_optical_depth<true>(grid, {centre, light.to_light}, hn::IfThenElseZero(lit, light.distance), 1);
+    const Float3 depth =
+        grid_optical_depth<true>(grid, {centre, light.to_light}, hn::IfThenElseZero(lit, light.distance), 1);
     // The mean of an exponential across a cell is above its value in the middle.
     const Float3 arriving = irradiance * exp_negative(depth) * mul_add(own * own, splat(1.0F / 24), thrice(splat(1)));
     for (int c = 0; c < 3; ++c) {
@@ -82,14 +85,16 @@ namespace sfumato {
 
 HWY_EXPORT(add_direct_light);
 
-std::array<std::vector<float>, 3> direct_moments(const LightGrid& grid, const GridRows& rows, const GridLights& lights) {
+std::array<std::vector<float>, 3> direct_moments(const LightGrid& grid, const GridRows& rows,
+                                                 const GridLights& lights) {
   std::array<std::vector<float>, 3> moments;
   for (std::vector<float>& channel : moments) channel.resize(std::size_t{4} * rows.slots());
   tbb::parallel_for(0, static_cast<int>(rows.rows.size()), [&](int row) {
     if (rows.rows[row].count == 0) return;
     if (row % 16 == 0 && !lights.carry_on()) throw Cancelled();
     const FlushDenormals flush;
-    for (const LightSource& source : lights.sources) HWY_DYNAMIC_DISPATCH(add_direct_light)(grid, rows, row, source, moments);
+    for (const LightSource& source : lights.sources)
+      HWY_DYNAMIC_DISPATCH(add_direct_light)(grid, rows, row, source, moments);
   });
   return moments;
 }

@@ -33,7 +33,8 @@ GlowPoint merged(const std::vector<Ember>& embers) {
   centre = centre / mean(intensity);
   double spread = 0;
   for (const Ember& ember : embers) {
-    spread += (dot(ember.position - centre, ember.position - centre) + ember.cell * ember.cell / 4) * mean(ember.intensity);
+    spread +=
+        (dot(ember.position - centre, ember.position - centre) + ember.cell * ember.cell / 4) * mean(ember.intensity);
   }
   return {centre.as<float>(), static_cast<float>(spread / mean(intensity)), min(intensity, Rgb::all(1e30)).as<float>()};
 }
@@ -75,7 +76,8 @@ std::vector<GlowPoint> find_glow_points(std::span<const std::unique_ptr<LightGri
       const Rgb emission{channels[0].emission[i], channels[1].emission[i], channels[2].emission[i]};
       if (greatest(emission) == 0) return;
       const Vec3 position = world_from_node.point(node.as<double>());
-      if (finest_at(grids, position) == grid.get()) embers.push_back({position, emission * (shape.cell * shape.cell), shape.cell});
+      if (finest_at(grids, position) == grid.get())
+        embers.push_back({position, emission * (shape.cell * shape.cell), shape.cell});
     });
   }
   std::vector<GlowPoint> points;

@@ -16,7 +16,8 @@ namespace sfumato::HWY_NAMESPACE {
 // Rays in the coordinates of a grid's nodes, and where they are inside it. Their parameter stays that of the world.
 struct GridRays {
   HWY_INLINE GridRays(const LightGrid& grid, const RayPacket& in_world, const Span& range)
-      : rays{transform_point(grid.node_from_world, in_world.origin), transform_vector(grid.node_from_world, in_world.direction)},
+      : rays{transform_point(grid.node_from_world, in_world.origin),
+             transform_vector(grid.node_from_world, in_world.direction)},
         inside(range),
         last(splat(grid.shape.nodes().high)),
         row(splat(grid.shape.size.x)),
@@ -85,7 +86,8 @@ HWY_INLINE Float3 grid_optical_depth(const LightGrid& innermost, const RayPacket
       for (int c = 0; c < 3; ++c) {
         const float* values = grid->matter.channels[c].extinction.data();
         extinction[c] = c > 0 && grid->matter.grey ? extinction[0]
-                        : kSmooth ? interpolate_nodes(grid->shape, values, index, point - node) : gather(values, index);
+                        : kSmooth                  ? interpolate_nodes(grid->shape, values, index, point - node)
+                                                   : gather(values, index);
       }
       depth = mul_add({extinction[0], extinction[1], extinction[2]}, length * per_cell, depth);
     }

@@ -26,7 +26,9 @@ void for_each_node_in(const GridShape& shape, const Box& box, const Visit& visit
   if (least(high - low) < 0) return;
   const Int3 first = floor_to_int(low);
   const Int3 last = floor_to_int(high);
-  tbb::parallel_for(first.z, last.z + 1, [&](int z) { for_each_point({first.x, first.y, z}, {last.x, last.y, z}, visit); });
+  tbb::parallel_for(first.z, last.z + 1, [&](int z) {
+    for_each_point({first.x, first.y, z}, {last.x, last.y, z}, visit);
+  });
 }
 
 // Shares what a small box holds among the cells that it overlaps.
@@ -35,7 +37,8 @@ void deposit(const GridShape& shape, Vec3 centre, Vec3 per_width, Value amount, 
   if (least(centre) < 0 || least(shape.nodes().high - centre) <= 0) return;
   const Int3 node = centre.as<int>();
   const Vec3 half = Vec3::all(0.5);
-  const Vec3f upper = min(max((centre - node.as<double>() - half) * per_width + half, Vec3{}), Vec3::all(1)).as<float>();
+  const Vec3f upper =
+      min(max((centre - node.as<double>() - half) * per_width + half, Vec3{}), Vec3::all(1)).as<float>();
   for (int z = 0; z < 2; ++z) {
     for (int y = 0; y < 2; ++y) {
       const float share = (z == 0 ? 1 - upper.z : upper.z) * (y == 0 ? 1 - upper.y : upper.y);
@@ -117,7 +120,8 @@ void thin_thick_cells(GridMatter::Channel& channel) {
 }
 
 // Looks a short way along each axis from each node.
-void close_nodes_in_solids(const GridShape& shape, const Box& bounds, const SolidTracer& solids, std::vector<float>& open) {
+void close_nodes_in_solids(const GridShape& shape, const Box& bounds, const SolidTracer& solids,
+                           std::vector<float>& open) {
   const Affine world_from_node = shape.world_from_node();
   for_each_node_in(shape, {{0, bounds.low.y, bounds.low.z}, {-0.5, bounds.high.y, bounds.high.z}}, [&](Int3 row) {
     for (int first = 0; first < shape.size.x; first += kBundleRays) {
@@ -127,7 +131,8 @@ void close_nodes_in_solids(const GridShape& shape, const Box& bounds, const Soli
         for (int i = 0; i < count; ++i) {
           Vec3 start = (row + Int3{first + i, 0, 0}).as<double>();
           start[along] -= kSolidReachCells;
-          for (int axis = 0; axis < 3; ++axis) rays.origin[axis][i] = static_cast<float>(world_from_node.point(start)[axis]);
+          for (int axis = 0; axis < 3; ++axis)
+            rays.origin[axis][i] = static_cast<float>(world_from_node.point(start)[axis]);
           rays.direction[along][i] = static_cast<float>(shape.cell);
           rays.far[i] = 2 * kSolidReachCells;
         }
@@ -160,7 +165,8 @@ GridMatter::GridMatter(const Stage& stage, const GridShape& shape, const SolidTr
     });
   };
   for (const Medium& medium : stage.media) {
-    add(cell_means(shape, *medium.density, medium.world_from_index, [](float value) { return value; }), medium.material, {});
+    add(cell_means(shape, *medium.density, medium.world_from_index, [](float value) { return value; }), medium.material,
+        {});
   }
   for (const Fog& fog : stage.fogs) add(cell_means(shape, fog), fog.material, fog.emission);
   for (const Emitter& emitter : stage.emitters) {
@@ -183,7 +189,8 @@ std::vector<std::uint8_t> nodes_near_matter(const GridShape& shape, const GridMa
     }
   }
   // Running over the ends of rows adds a few more.
-  for (const int stride : {1, 1, shape.size.x, shape.size.x, shape.size.x * shape.size.y, shape.size.x * shape.size.y}) {
+  for (const int stride :
+       {1, 1, shape.size.x, shape.size.x, shape.size.x * shape.size.y, shape.size.x * shape.size.y}) {
     const std::vector<std::uint8_t> before = near;
     const std::uint8_t* __restrict from = before.data();
     std::uint8_t* __restrict to = near.data();

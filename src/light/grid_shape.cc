@@ -35,7 +35,8 @@ GridShape shape_for(const Group& group, double most_nodes) {
     GridShape shape{.cell = std::exp2(step / 3)};
     for (int axis = 0; axis < 3; ++axis) {
       shape.first[axis] = std::floor(bounds.low[axis] / shape.cell) - kMarginCells;
-      shape.size[axis] = static_cast<int>(std::ceil(bounds.high[axis] / shape.cell) - shape.first[axis]) + kMarginCells + 1;
+      shape.size[axis] =
+          static_cast<int>(std::ceil(bounds.high[axis] / shape.cell) - shape.first[axis]) + kMarginCells + 1;
     }
     if (shape.count() <= most_nodes) return shape;
   }
@@ -48,7 +49,8 @@ std::vector<Group> merged(const std::vector<Group>& parts) {
     const auto overlaps = [&](const Group& other) {
       return least(min(group.bounds.high, other.bounds.high) - max(group.bounds.low, other.bounds.low)) >= 0;
     };
-    for (auto other = std::ranges::find_if(groups, overlaps); other != groups.end(); other = std::ranges::find_if(groups, overlaps)) {
+    for (auto other = std::ranges::find_if(groups, overlaps); other != groups.end();
+         other = std::ranges::find_if(groups, overlaps)) {
       group.include(*other);
       groups.erase(other);
     }

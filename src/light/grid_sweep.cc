@@ -17,7 +17,8 @@ namespace sfumato::HWY_NAMESPACE {
 
 namespace {
 
-// Both kinds of step are diamond differences. Unlike an exponential step, that diffuses at the right rate in thick cells.
+// Both kinds of step are diamond differences. Unlike an exponential step, that diffuses at the right rate in thick
+// cells.
 template <bool kAtNodes>
 HWY_INLINE void sweep_vector(const Sweep& sweep, const SweepData& data, int slot, float* const* lines, int column) {
   constexpr int kMoments = kAtNodes ? kHarmonics : 4;
@@ -93,7 +94,10 @@ namespace sfumato {
 HWY_EXPORT(run_sweep);
 
 Sweep::Sweep(const GridShape& shape, const GridRows& grid_rows, int plane_axis, std::span<const Ordinate> ordinates)
-    : rows(grid_rows), size(shape.size), axis(plane_axis), across(3 - plane_axis - grid_rows.axis),
+    : rows(grid_rows),
+      size(shape.size),
+      axis(plane_axis),
+      across(3 - plane_axis - grid_rows.axis),
       line_starts(size[axis] * ordinates.size()) {
   for (std::size_t i = 0; i < ordinates.size(); ++i) {
     const Ordinate& ordinate = ordinates[i];
@@ -101,7 +105,8 @@ Sweep::Sweep(const GridShape& shape, const GridRows& grid_rows, int plane_axis, 
     const double lead = std::fmod(0.5 + 0.618034 * static_cast<double>(i), 1.0) * 0.98 + 0.01;
     const auto drift = [&](int side, int plane) {
       const double slope = ordinate.travel[side] / ordinate.travel[axis];
-      return static_cast<int>(std::floor(slope * (shape.first[axis] + plane) + lead) - std::floor(slope * shape.first[axis] + lead));
+      return static_cast<int>(std::floor(slope * (shape.first[axis] + plane) + lead) -
+                              std::floor(slope * shape.first[axis] + lead));
     };
     const int along_rows = drift(rows.axis, size[axis] - 1);
     const int across_rows = drift(across, size[axis] - 1);
@@ -111,7 +116,8 @@ Sweep::Sweep(const GridShape& shape, const GridRows& grid_rows, int plane_axis, 
                   .first_line = line_count,
                   .width = size[rows.axis] + GridRows::kVector + std::abs(along_rows),
                   .height = size[across] + std::abs(across_rows)};
-    for (int k = 0; k < kHarmonics; ++k) bundle.weighted_harmonics[k] = bundle.harmonics[k] * static_cast<float>(ordinate.weight);
+    for (int k = 0; k < kHarmonics; ++k)
+      bundle.weighted_harmonics[k] = bundle.harmonics[k] * static_cast<float>(ordinate.weight);
     bundle.first_through[rows.axis] = -std::max(along_rows, 0);
     bundle.first_through[across] = -std::max(across_rows, 0);
     for (int plane = 0; plane < size[axis]; ++plane) {

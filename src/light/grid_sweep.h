@@ -25,7 +25,8 @@ struct SweepData {
 };
 
 // Carries light through a grid, plane by plane, in several directions at once. Each direction has its own bundle of
-// lines. A line steps from node to node as Bresenham's does, and each node is on just one, so no light is lost or blurred.
+// lines. A line steps from node to node as Bresenham's does, and each node is on just one, so no light is lost or
+// blurred.
 struct Sweep {
   struct Bundle {
     Ordinate ordinate;

@@ -22,16 +22,19 @@ struct Incident {
   Mask lit;
 };
 
-// Bilinear, with (0, 0) at the top left corner and (1, 1) at the bottom right.
-HWY_INLINE Float3 sample_texture(const Texture& texture, Float u, Float v) {
+// Bilinear, with (0, 0) at the top left corner and (1, 1) at the bottom right. With `wraps`, the left edge joins the
+// right.
+HWY_INLINE Float3 sample_texture(const Texture& texture, Float u, Float v, bool wraps = false) {
   const Float last_column = splat(texture.width - 1);
   const Float last_row = splat(texture.height - 1);
-  const Float x = clamp(hn::MulSub(u, splat(texture.width), splat(0.5F)), zero(), last_column);
+  Float x = hn::MulSub(u, splat(texture.width), splat(0.5F));
+  if (wraps) x = hn::IfThenElse(x < zero(), x + splat(texture.width), x);
+  x = clamp(x, zero(), wraps ? splat(texture.width) : last_column);
   const Float y = clamp(hn::MulSub(v, splat(texture.height), splat(0.5F)), zero(), last_row);
-  const Float column = hn::Floor(x);
+  const Float column = hn::Min(hn::Floor(x), last_column);
   const Float row = hn::Floor(y);
   const Int left = to_int(column * splat(3));
-  const Int right = to_int(hn::Min(column + splat(1), last_column) * splat(3));
+  const Int right = to_int(hn::IfThenElse(column < last_column, column + splat(1), wraps ? zero() : column) * splat(3));
   const Int upper = to_int(row) * hn::Set(kInts, 3 * texture.width);
   const Int lower = to_int(hn::Min(row + splat(1), last_row)) * hn::Set(kInts, 3 * texture.width);
   Float rgb[3];

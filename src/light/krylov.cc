@@ -32,7 +32,8 @@ double dot(const std::vector<float>& a, const std::vector<float>& b) {
   return total;
 }
 
-void solve_linear(const LinearMap& a, const std::vector<float>& b, double tolerance, int most_steps, std::vector<float>& x) {
+void solve_linear(const LinearMap& a, const std::vector<float>& b, double tolerance, int most_steps,
+                  std::vector<float>& x) {
   const double enough = tolerance * tolerance * dot(b, b);
   std::vector<float> residual(b.size());
   a(x, residual);

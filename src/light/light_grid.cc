@@ -14,8 +14,8 @@
 
 namespace sfumato {
 
-// The unknown is the light that each cell scatters, as four moments. It is solved for along 20 directions. Then one sweep
-// along many more carries it, with the sky and the fire, to every node.
+// The unknown is the light that each cell scatters, as four moments. It is solved for along 20 directions. Then one
+// sweep along many more carries it, with the sky and the fire, to every node.
 
 namespace {
 
@@ -39,9 +39,11 @@ class Transport {
   // What is scattered of the light that comes directly, of that which enters along each sweep's lines, and of emission.
   Values scattered_once(Values moments, std::span<Colours> entering, int channel, const Values& emission) {
     for (std::size_t i = 0; i < sweeps_.size(); ++i) {
-      sweeps_[i].add_cell_means({extinction_.data(), open_.data(), emission.data(), moments.data(), entering[i][channel].data()});
+      sweeps_[i].add_cell_means(
+          {extinction_.data(), open_.data(), emission.data(), moments.data(), entering[i][channel].data()});
     }
-    for (std::size_t i = 0; i < moments.size(); ++i) moments[i] *= (i < slots_ ? scattering_ : forward_)[i % slots_] * open_[i % slots_];
+    for (std::size_t i = 0; i < moments.size(); ++i)
+      moments[i] *= (i < slots_ ? scattering_ : forward_)[i % slots_] * open_[i % slots_];
     return moments;
   }
 
@@ -51,13 +53,15 @@ class Transport {
       moments_[way].assign(source.size(), 0);
       for (std::size_t i = way; i < sweeps_.size(); i += 2) {
         lines_[way].assign(sweeps_[i].line_count, 0);
-        sweeps_[i].add_cell_means({extinction_.data(), open_.data(), source.data(), moments_[way].data(), lines_[way].data()});
+        sweeps_[i].add_cell_means(
+            {extinction_.data(), open_.data(), source.data(), moments_[way].data(), lines_[way].data()});
       }
     });
     for (std::size_t first = 0; first < source.size(); first += slots_) {
       const float* share = (first == 0 ? scattering_ : forward_).data();
 #pragma omp simd
-      for (std::size_t i = first; i < first + slots_; ++i) product[i] = source[i] - share[i - first] * (moments_[0][i] + moments_[1][i]);
+      for (std::size_t i = first; i < first + slots_; ++i)
+        product[i] = source[i] - share[i - first] * (moments_[0][i] + moments_[1][i]);
     }
   }
 
@@ -89,7 +93,8 @@ Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const Grid
   std::vector<Sweep> sweeps;
   std::vector<Colours> entering;
   for (int face = 2; face < 6; ++face) {
-    entering.push_back(entering_light(grid, sweeps.emplace_back(grid.shape, rows, face / 2, ordinates[face]), kDiagonals, lights));
+    entering.push_back(
+        entering_light(grid, sweeps.emplace_back(grid.shape, rows, face / 2, ordinates[face]), kDiagonals, lights));
   }
   Colours once = direct_moments(grid, rows, lights);
   Colours solution;
@@ -122,11 +127,14 @@ Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const Grid
 }
 
 // Adds the light that travels mainly along some axes to the grid's moments. `scattered` is by the grid's own slots.
-void gather_along(std::initializer_list<int> axes, const GridRows& rows, const Colours& scattered, const GridLights& lights, LightGrid& grid) {
+void gather_along(std::initializer_list<int> axes, const GridRows& rows, const Colours& scattered,
+                  const GridLights& lights, LightGrid& grid) {
   const std::size_t slots = rows.slots();
   const std::size_t own_slots = grid.moments.size() - 1;
   const Values open = rows.packed(grid.matter.open);
-  const auto own_slot = [&](std::size_t slot) { return rows.nodes[slot] < 0 ? -1 : grid.moments_of_node[rows.nodes[slot]] - 1; };
+  const auto own_slot = [&](std::size_t slot) {
+    return rows.nodes[slot] < 0 ? -1 : grid.moments_of_node[rows.nodes[slot]] - 1;
+  };
   Colours extinction;
   Colours source;
   Colours moments;
@@ -146,7 +154,8 @@ void gather_along(std::initializer_list<int> axes, const GridRows& rows, const C
       const Sweep sweep(grid.shape, rows, axis, ordinates[face]);
       Colours lines = entering_light(grid, sweep, 6 * static_cast<int>(ordinates[face].size()), lights);
       tbb::parallel_for(0, 3, [&](int c) {
-        sweep.add_node_values({extinction[c].data(), open.data(), source[c].data(), moments[c].data(), lines[c].data()});
+        sweep.add_node_values(
+            {extinction[c].data(), open.data(), source[c].data(), moments[c].data(), lines[c].data()});
       });
     }
   }
@@ -204,7 +213,8 @@ void solve_grid(LightGrid& grid, const GridLights& lights) {
   fill_closed_nodes(grid);
   for (int c = 0; c < 3 && multiple; ++c) {
     grid.scattered[c].resize(shape.count());
-    for (int node = 0; node < shape.count(); ++node) grid.scattered[c][node] = std::max(scattered[c][grid.moments_of_node[node] - 1], 0.0F);
+    for (int node = 0; node < shape.count(); ++node)
+      grid.scattered[c][node] = std::max(scattered[c][grid.moments_of_node[node] - 1], 0.0F);
   }
 }
 

@@ -8,6 +8,7 @@
 #include "light/lit_volume.h"
 #include "light/memo.h"
 #include "light/scan_passes.h"
+#include "light/smooth_plan.h"
 
 namespace sfumato {
 
@@ -20,6 +21,7 @@ struct LightPlan {
   std::vector<ForMedium> media;
   std::vector<int> emitter_refinements;
   ScanPlan scans;
+  SmoothPlan smooth;
   int shadow_map_texels_across = 1024;
   bool keep_fine_light = true;
 };
@@ -44,6 +46,9 @@ class LightPasses {
   // Traces the shadow maps that are new. `carry_on` is asked between maps, from any thread.
   void trace_shadow_maps(const SolidTracer& solids, const std::function<bool()>& carry_on);
 
+  // Finds the smooth light where that is new, once the shadow maps are traced. Throws Cancelled.
+  void solve_smooth_light(const std::function<bool()>& carry_on);
+
   // Frees passes, the cheapest to redo first, until they hold no more than this. They come back when looked up.
   void release(std::int64_t bytes_to_keep);
 
@@ -51,7 +56,11 @@ class LightPasses {
   [[nodiscard]] std::int64_t shadow_map_bytes() const;
 
  private:
-  Occluder prepare_occluder(const Light& light, const Medium& medium, const MapSettings& settings);
+  Occluder prepare_occluder(const Light& light, const Medium& medium, const MapSettings& settings,
+                            bool multiple_scattering);
+  std::shared_ptr<SmoothLight> prepare_smooth(const Stage& stage, const std::vector<Medium>& proxies,
+                                              const std::vector<LightSource>& sources, const SmoothPlan& plan,
+                                              const std::shared_ptr<SolidTracer>& solids);
   std::shared_ptr<LitVolume> prepare_medium(const Medium& medium, int refinement, const Lighting& lighting,
                                             Dependencies light_dependencies);
   std::shared_ptr<LitVolume> prepare_emitter(const Emitter& emitter, int refinement);
@@ -60,6 +69,7 @@ class LightPasses {
   Memo<ShadowMap> shadow_maps_;
   Memo<TransmittanceMap> transmittance_maps_;
   Memo<ShadowBricks> shadow_bricks_;
+  Memo<SmoothLight> smooth_lights_;
   Memo<LitVolume> volumes_;
   ScanPasses scans_{ledger_};
 };

@@ -63,7 +63,8 @@ void for_each_entry(const GridShape& shape, const Sweep& sweep, const Sweep::Bun
   }
 }
 
-void darken_hidden_lines(const GridShape& shape, const Sweep& sweep, const Sweep::Bundle& bundle, const SolidTracer& solids, Lines& lines) {
+void darken_hidden_lines(const GridShape& shape, const Sweep& sweep, const Sweep::Bundle& bundle,
+                         const SolidTracer& solids, Lines& lines) {
   const Affine world_from_node = shape.world_from_node();
   RayBundle rays{};
   std::array<int, kBundleRays> numbers{};

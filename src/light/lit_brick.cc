@@ -132,13 +132,17 @@ class BrickLighter {
       const Float number = hn::Iota(kFloats, static_cast<float>(first));
       const Float row = hn::Floor((number + splat(0.5F)) * per_side);
       const Float z = hn::Floor((row + splat(0.5F)) * per_side);
-      const Float3 place = Float3{hn::NegMulAdd(row, splat(side), number), hn::NegMulAdd(z, splat(side), row), z} * splat(spacing);
+      const Float3 place =
+          Float3{hn::NegMulAdd(row, splat(side), number), hn::NegMulAdd(z, splat(side), row), z} * splat(spacing);
       const Float3 at = transform_point(world_from_point_, place);
-      const Float3 light = splat(lighting.ambient) + smooth_scattered(*lighting.smooth, volume_.phase, at, view_direction(lighting, at), number < splat(count));
+      const Float3 light =
+          splat(lighting.ambient) +
+          smooth_scattered(*lighting.smooth, volume_.phase, at, view_direction(lighting, at), number < splat(count));
       const Lanes points(dot(place, splat(Int3{1, kBrickSide, kBrickSide * kBrickSide})));
       for (int c = 0; c < 3; ++c) {
         const Lanes values(light[c]);
-        for (int lane = 0; lane < std::min(kLanes, count - first); ++lane) radiance_[c][static_cast<int>(points[lane])] = values[lane];
+        for (int lane = 0; lane < std::min(kLanes, count - first); ++lane)
+          radiance_[c][static_cast<int>(points[lane])] = values[lane];
       }
     }
     for (float* channel : radiance_) interpolate_brick(std::span<float, kBrickPoints>(channel, kBrickPoints), spacing);
@@ -183,7 +187,8 @@ class BrickLighter {
       const Float3 optical_depth = optical_depths[p / kLanes] + fog_toward_light(lighting, at, light);
       const Float3 through = grey ? thrice(exp_negative(optical_depth.x)) : exp_negative(optical_depth);
       const Float cosine = lobes.is_isotropic() ? zero() : dot(light.to_light, view_direction(lighting, at));
-      const Float peak_depth = lobes.peak > 0 ? peak_depths[p / kLanes] + fog_peaks_toward_light(lighting, at, light) : zero();
+      const Float peak_depth =
+          lobes.peak > 0 ? peak_depths[p / kLanes] + fog_peaks_toward_light(lighting, at, light) : zero();
       set_radiance(p, mul_add(light.irradiance * through, visible * phase(lobes, cosine, peak_depth), radiance(p)));
     }
     has_fine_light_ |= some_visible && some_hidden;

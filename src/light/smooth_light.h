@@ -21,8 +21,10 @@ class SmoothLight {
   };
   static constexpr int kGlowPoints = 64;
 
-  // This does none of the work. The stage's media include those that stand in for scans.
-  SmoothLight(Stage stage, std::vector<LightSource> sources, std::shared_ptr<const SolidTracer> solids, const SmoothPlan& plan);
+  // This does none of the work. The stage's media include those that stand in for scans. With single scattering it has
+  // no emitters, and there are no sources.
+  SmoothLight(Stage stage, std::vector<LightSource> sources, std::shared_ptr<const SolidTracer> solids,
+              const SmoothPlan& plan);
 
   // Works on all threads, unless that has been done. The sources' shadow maps must have been traced. `carry_on` is
   // asked now and then, from any thread. Throws Cancelled.

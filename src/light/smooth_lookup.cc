@@ -21,9 +21,11 @@ constexpr float kFadeOutCells = 8;  // Beyond the outer grid, its light gives wa
 struct Response {
   HWY_INLINE Response(const Float3& travel, float first_order, float second_order) {
     const auto& [x, y, z] = travel;
-    const Float polynomials[kHarmonics] = {splat(1), x, y, z, x * y, y * z, z * x, x * x - y * y, splat(2) * z * z - x * x - y * y};
+    const Float polynomials[kHarmonics] = {
+        splat(1), x, y, z, x * y, y * z, z * x, x * x - y * y, splat(2) * z * z - x * x - y * y};
     const float by_order[3] = {1, first_order, second_order};
-    for (int k = 0; k < kHarmonics; ++k) weights[k] = polynomials[k] * splat(kHarmonicScales[k] * by_order[order_of_harmonic(k)]);
+    for (int k = 0; k < kHarmonics; ++k)
+      weights[k] = polynomials[k] * splat(kHarmonicScales[k] * by_order[order_of_harmonic(k)]);
   }
 
   [[nodiscard]] HWY_INLINE Float3 to(const NodeMoments& moments) const {
@@ -49,9 +51,11 @@ Float3 interpolate(const LightGrid& grid, const Float3& node, const Response& re
   const Float3 lower = thrice(splat(1)) - upper;
   Float shares[8];
   for (int corner = 0; corner < 8; ++corner) {
-    shares[corner] = ((corner & 1) != 0 ? upper.x : lower.x) * ((corner & 2) != 0 ? upper.y : lower.y) * ((corner & 4) != 0 ? upper.z : lower.z);
+    shares[corner] = ((corner & 1) != 0 ? upper.x : lower.x) * ((corner & 2) != 0 ? upper.y : lower.y) *
+                     ((corner & 4) != 0 ? upper.z : lower.z);
   }
-  const Float index = hn::MulAdd(hn::MulAdd(cell.z, splat(grid.shape.size.y), cell.y), splat(grid.shape.size.x), cell.x);
+  const Float index =
+      hn::MulAdd(hn::MulAdd(cell.z, splat(grid.shape.size.y), cell.y), splat(grid.shape.size.x), cell.x);
   const Lanes indices(index);
   const unsigned lanes = lane_bits(wanted);
 
@@ -59,7 +63,8 @@ Float3 interpolate(const LightGrid& grid, const Float3& node, const Response& re
   const float first = indices[std::countr_zero(lanes)];
   if (!any(hn::AndNot(index == splat(first), wanted))) {
     Float3 sum = thrice(zero());
-    for (int corner = 0; corner < 8; ++corner) sum = mul_add(response.to(corner_of(grid, static_cast<int>(first), corner)), shares[corner], sum);
+    for (int corner = 0; corner < 8; ++corner)
+      sum = mul_add(response.to(corner_of(grid, static_cast<int>(first), corner)), shares[corner], sum);
     return sum;
   }
 
@@ -70,25 +75,29 @@ Float3 interpolate(const LightGrid& grid, const Float3& node, const Response& re
   for (unsigned left = lanes; left != 0; left &= left - 1) {
     const int lane = std::countr_zero(left);
     const float* corners[8];
-    for (int corner = 0; corner < 8; ++corner) corners[corner] = corner_of(grid, static_cast<int>(indices[lane]), corner).data();
+    for (int corner = 0; corner < 8; ++corner)
+      corners[corner] = corner_of(grid, static_cast<int>(indices[lane]), corner).data();
     for (int i = 0; i < kNodeFloats; i += kLanes) {
       Float sum = zero();
 #pragma GCC unroll 8
-      for (int corner = 0; corner < 8; ++corner) sum = hn::MulAdd(load(corners[corner] + i), splat(lane_shares[corner][lane]), sum);
+      for (int corner = 0; corner < 8; ++corner)
+        sum = hn::MulAdd(load(corners[corner] + i), splat(lane_shares[corner][lane]), sum);
       store(sum, blended + lane * kNodeFloats + i);
     }
   }
   const Int starts = hn::Iota(kInts, 0) * hn::Set(kInts, kNodeFloats);
   Float3 sum = thrice(zero());
   for (int k = 0; k < kHarmonics; ++k) {
-    const Float3 moment{gather(blended + k, starts), gather(blended + kHarmonics + k, starts), gather(blended + 2 * kHarmonics + k, starts)};
+    const Float3 moment{gather(blended + k, starts), gather(blended + kHarmonics + k, starts),
+                        gather(blended + 2 * kHarmonics + k, starts)};
     sum = mul_add(moment, response.weights[k], sum);
   }
   return sum;
 }
 
 // Each grid, the inner ones first, looks `lift` of its own cells away from the points.
-Float3 look_up(const SmoothLight& light, const Float3& point, const Float3& lift, const Response& response, Mask wanted) {
+Float3 look_up(const SmoothLight& light, const Float3& point, const Float3& lift, const Response& response,
+               Mask wanted) {
   Float3 sum = thrice(zero());
   Float left = hn::IfThenElseZero(wanted, splat(1));
   for (std::size_t i = light.grids().size(); i-- > 0 && any(left > zero());) {
@@ -96,10 +105,12 @@ Float3 look_up(const SmoothLight& light, const Float3& point, const Float3& lift
     const Float3 node = transform_point(grid.node_from_world, point) + lift;
     const Float3 last = splat(grid.shape.nodes().high - Vec3::all(1e-3));
     const Float outside = hn::Max(greatest(node - last), greatest(thrice(zero()) - node));
-    const Float share = left * saturate(i > 0 ? zero() - outside : hn::NegMulAdd(outside, splat(1 / kFadeOutCells), splat(1)));
+    const Float share =
+        left * saturate(i > 0 ? zero() - outside : hn::NegMulAdd(outside, splat(1 / kFadeOutCells), splat(1)));
     const Mask here = share > zero();
     if (!any(here)) continue;
-    const Float3 held = only_where(here, {clamp(node.x, zero(), last.x), clamp(node.y, zero(), last.y), clamp(node.z, zero(), last.z)});
+    const Float3 held =
+        only_where(here, {clamp(node.x, zero(), last.x), clamp(node.y, zero(), last.y), clamp(node.z, zero(), last.z)});
     sum = sum + only_where(here, interpolate(grid, held, response, here) * share);
     left = left - hn::IfThenElseZero(here, share);
   }
@@ -112,7 +123,8 @@ HWY_INLINE Response matte(const Float3& normal) { return {thrice(zero()) - norma
 
 }  // namespace
 
-Float3 smooth_scattered(const SmoothLight& light, const Phase& phase, const Float3& point, const Float3& view, Mask wanted) {
+Float3 smooth_scattered(const SmoothLight& light, const Phase& phase, const Float3& point, const Float3& view,
+                        Mask wanted) {
   return look_up(light, point, thrice(zero()), {thrice(zero()) - view, phase.moments[0], phase.moments[1]}, wanted);
 }
 

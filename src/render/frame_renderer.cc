@@ -5,6 +5,7 @@
 #include "core/stopwatch.h"
 #include "core/threads.h"
 #include "render/film.h"
+#include "render/path_tracer.h"
 #include "render/reference.h"
 #include "render/stage_preparation.h"
 #include "render/tile_scheduler.h"
@@ -16,6 +17,7 @@ namespace sfumato {
 namespace {
 
 constexpr int kEdgeSamples = 8;
+constexpr int kPathTracedSamples = 4;
 constexpr double kMostDraftPixels = 640 * 360;
 
 constexpr const char* kAmbientLayer = "ambient";
@@ -42,6 +44,7 @@ void shrink(Stage& stage, int factor) {
 // The stage lit by one layer's lights alone. One layer has the ambient light and the emission as well.
 Stage lit_only_by(Stage stage, const std::string& layer) {
   std::erase_if(stage.lights, [&](const Light& light) { return light.layer != layer; });
+  std::erase_if(stage.environments, [&](const Environment& sky) { return sky.layer != layer; });
   if (layer == kAmbientLayer) return stage;
   stage.ambient = {};
   stage.emitters.clear();
@@ -92,6 +95,7 @@ struct FrameRenderer::Memory {
     if (wanted.light_layers) {
       std::set<std::string> names{kAmbientLayer};
       for (const Light& light : instants.front().lights) names.insert(light.layer);
+      for (const Environment& sky : instants.front().environments) names.insert(sky.layer);
       layer_names.assign(names.begin(), names.end());
     }
     Instants beauty;
@@ -114,6 +118,7 @@ struct FrameRenderer::Memory {
 
     TileScheduler scheduler(options.progress, passes, plan.cache_bytes);
     if (tracer != nullptr) passes.trace_shadow_maps(*tracer, [&] { return scheduler.carry_on(); });
+    passes.solve_smooth_light([&] { return scheduler.carry_on(); });
     const double set_up_seconds = whole.seconds();
 
     picture.width = wanted.width;
@@ -124,11 +129,14 @@ struct FrameRenderer::Memory {
     picture.deep_samples.clear();
 
     // Left to the quality, a pixel has one ray, and at the best qualities more along edges.
-    const bool smooth_edges = !wanted.samples && options.quality >= Quality::kFinal;
+    // The noise of traced paths would pass for edges.
+    const bool noisy = options.quality == Quality::kReference && needs_paths(stage);
+    const int samples = wanted.samples.value_or(noisy ? kPathTracedSamples : 1);
+    const bool smooth_edges = !wanted.samples && options.quality >= Quality::kFinal && !noisy;
     const double share = 1 / static_cast<double>((1 + layers.size()) * (smooth_edges ? 2 : 1));
     std::optional<std::vector<int>> edges;
     const auto expose = [&](Film& film, const Instants& integrators) {
-      scheduler.run(film.tiles(), share, [&](int tile) { film.expose(tile, wanted.samples.value_or(1), integrators); });
+      scheduler.run(film.tiles(), share, [&](int tile) { film.expose(tile, samples, integrators); });
       if (!smooth_edges) return;
       if (!edges) edges = film.tiles_with_edges();
       scheduler.run(*edges, share, [&](int tile) { film.expose(tile, kEdgeSamples, integrators); });

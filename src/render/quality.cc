@@ -29,6 +29,10 @@ constexpr Grade kDraft{4, 24, 1e6, 6, 1, 4, 512, 2e6, 120, {1, 8e-3F, FogSpacing
 constexpr Grade kPreview{0.7, 80, 6e6, 8, 2, 0.4, 1024, 8e6, 120, {1, 4e-3F, FogSpacing::kProjective, 6, 40, 12}};
 constexpr Grade kFinal{0.3, 160, 3e7, 8, 3, 0.2, 2048, 2e7, 768, {1, 2e-4F, FogSpacing::kProjective, 12, 96, 24}};
 
+constexpr SmoothPlan kSmoothDraft{30'000, 3, 1e-2F, 2};
+constexpr SmoothPlan kSmoothPreview{110'000, 4, 3e-3F, 4};
+constexpr SmoothPlan kSmoothFinal{450'000, 5, 1e-3F, 8};
+
 struct ScanGrade {
   double plane_spacing;
   int levels_per_piece;
@@ -124,6 +128,9 @@ Plan make_plan(const Stage& stage, Quality quality) {
   // A flame may be far brighter than white, and show through what would hide anything else.
   if (!stage.emitters.empty()) plan.view.cutoff /= 10;
   plan.light.keep_fine_light = quality != Quality::kDraft;
+  plan.light.smooth = quality == Quality::kDraft     ? kSmoothDraft
+                      : quality == Quality::kPreview ? kSmoothPreview
+                                                     : kSmoothFinal;
   plan_scans(stage, quality, plan);
   double voxels = 0;
   for (const Medium& medium : stage.media) {

@@ -1,6 +1,7 @@
 #include "render/stage_preparation.h"
 
 #include "field/resample.h"
+#include "image/environment_map.h"
 
 namespace sfumato {
 namespace {
@@ -34,10 +35,21 @@ void move_by(Stage& stage, Vec3 shift) {
   for (Solid& solid : stage.solids) solid.world_from_mesh.offset += shift;
 }
 
+// The path tracer samples the whole picture of an environment, and needs only the sun that is not in it.
+void add_suns_of(const Environment& sky, Quality quality, std::vector<Light>& lights) {
+  for (const SharpSource& source : sky.map->sharp) {
+    if (quality == Quality::kReference && !sky.map->sun) return;
+    lights.push_back({.power = min(source.irradiance * sky.scale, Rgb::all(1e25)),
+                      .direction = -sky.world_from_map.vector(source.toward),
+                      .layer = sky.layer});
+  }
+}
+
 }  // namespace
 
 Stage StagePreparation::prepare(const Stage& stage, Quality quality, const Stage& first_instant) {
   Stage ready = stage;
+  for (const Environment& sky : stage.environments) add_suns_of(sky, quality, ready.lights);
   std::erase_if(ready.lights, [](const Light& light) { return greatest(light.power) <= 0; });
   std::erase_if(ready.media,
                 [](const Medium& m) { return m.density->empty() || greatest(m.material.extinction()) < 1e-30; });

@@ -11,6 +11,7 @@ namespace sfumato {
 class StagePreparation {
  public:
   // The stage without its empty parts and dark lights, moved near the origin so that floats can hold its coordinates.
+  // The sharp sources of its environments become suns.
   // All instants of a frame move as the first does. For a draft, large grids are coarsened.
   Stage prepare(const Stage& stage, Quality quality, const Stage& first_instant);
 
