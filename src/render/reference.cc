@@ -34,6 +34,7 @@ ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vecto
   const double far = hit ? hit->t : kInfinity;
 
   Seen seen;
+  std::optional<PathTracer::Random> random = paths_.random_for(view);
   const auto pass = [&](Interval t, Rgb radiance, Rgb through) {
     const Rgb added = seen.transmittance * radiance;
     const double alpha = mean(seen.transmittance - seen.transmittance * through);
@@ -60,10 +61,16 @@ ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vecto
     const ReferenceWorld::Matter matter = world_.matter_at(ray, middle, stretches);
     ++samples;
     if (matter.extinction == Rgb{} && matter.emission == Rgb{}) continue;
-    pass(step, source_of(matter, ray.at(middle), ray.direction) * dimmed_length(matter.extinction, step.length()),
-         exp_negative(matter.extinction * step.length()));
+    const Rgb dimmed = dimmed_length(matter.extinction, step.length());
+    Rgb source = source_of(matter, ray.at(middle), ray.direction);
+    if (random) source += paths_.scattered(matter, ray.at(middle), ray.direction, seen.transmittance * dimmed, *random);
+    pass(step, source * dimmed, exp_negative(matter.extinction * step.length()));
   }
-  if (hit && !hit->solid->holdout) pass({far, far}, shade(*hit), {});
+  if (hit && !hit->solid->holdout) {
+    const Rgb smooth = random && !hit->solid->unlit ? paths_.reflected(hit->lifted, hit->normal, *random) : Rgb{};
+    pass({far, far}, shade(*hit) + hit->color * smooth, {});
+  }
+  if (const std::optional<Rgb> sky = paths_.backdrop(ray.direction)) pass({1e30, 1e30}, *sky, {});
   return seen;
 }
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "render/reference_world.h"
+#include "render/path_tracer.h"
 #include "render/tile.h"
 
 namespace sfumato {
@@ -32,6 +32,7 @@ class ReferenceIntegrator : public Integrator {
   [[nodiscard]] Rgb shade(const ReferenceWorld::Hit& hit) const;
 
   ReferenceWorld world_;
+  PathTracer paths_{world_};
 };
 
 }  // namespace sfumato

@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "render/surface_pass.cc"
 #include <hwy/foreach_target.h>
 
-#include "render/view_tile-inl.h"
+#include "render/sky-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
@@ -99,11 +99,16 @@ void trace_solids(ViewTile& tile) {
 }
 
 void shade_solids(ViewTile& tile) {
+  Float3 smooth[kPackets];
+  if (tile.lighting().smooth != nullptr) gather_smooth_light(tile, smooth);
   for (int first = 0; first < kPackets; first += kBundlePackets) {
     const HitBundle& hits = tile.hits[first / kBundlePackets];
     if (std::ranges::max(hits.solid) < 0) continue;
     SurfacePacket surfaces[kBundlePackets];
     for (int part = 0; part < kBundlePackets; ++part) surfaces[part] = describe_hits(tile, first + part);
+    for (int part = 0; part < kBundlePackets && tile.lighting().smooth != nullptr; ++part) {
+      surfaces[part].irradiance = mul_add(smooth[first + part], splat(kPi), surfaces[part].irradiance);
+    }
     for (const LightSource* source : tile.lights) add_light(tile, *source, surfaces);
     for (int part = 0; part < kBundlePackets; ++part) {
       const SurfacePacket& surface = surfaces[part];

@@ -10,6 +10,7 @@
 #include <hwy/foreach_target.h>
 
 #include "render/sheets-inl.h"
+#include "render/sky-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
@@ -117,7 +118,7 @@ void render_view_tile(const ViewPass::View& view, const TileRequest& request, Ti
   const auto has_sheets = [](const auto& scan) {
     return is_projection(scan->volume.mode) || !scan->volume.slices.empty();
   };
-  if (stretches.empty() && view.tracer == nullptr && view.stage.lighting.fogs.empty() &&
+  if (stretches.empty() && view.tracer == nullptr && view.stage.lighting.fogs.empty() && view.stage.lighting.backdrop.empty() &&
       std::ranges::none_of(view.stage.scans, has_sheets)) {
     result.rgba.fill(0);
     return;
@@ -143,6 +144,7 @@ void render_view_tile(const ViewPass::View& view, const TileRequest& request, Ti
     packet.transmittance = packet.transmittance * exp_negative(tile.fog_optical_depth(packet, packet.far));
   }
   if (view.tracer != nullptr) shade_solids(tile);
+  if (!view.stage.lighting.backdrop.empty()) add_backdrop(tile);
 
   for (int i = 0; i < kPackets; ++i) {
     const ViewPacket& packet = tile.packets[i];
