@@ -27,9 +27,6 @@ alignas(64) constexpr auto kVoxelZ = tabulate<kVoxels>([](int v) { return v / (k
 
 constexpr hn::Rebind<std::uint8_t, decltype(kFloats)> kBytes;
 HWY_INLINE hn::Vec<decltype(kBytes)> to_bytes(Float value) { return hn::DemoteTo(kBytes, hn::NearestInt(value)); }
-HWY_INLINE Float load_bytes(const std::uint8_t* from) {
-  return hn::ConvertTo(kFloats, hn::PromoteTo(kInts, hn::LoadU(kBytes, from)));
-}
 
 class ScanBrickLighter {
  public:
@@ -124,7 +121,8 @@ class ScanBrickLighter {
       voxels.front = saturate(hn::MulAdd(dot(voxels.normal, voxels.to_eye), splat(2), splat(0.5F)));
       Float open = splat(1);
       if (occluded) {
-        open = lerp(load_bytes(openness + kVoxels + v * kLanes), load_bytes(openness + v * kLanes), voxels.front) *
+        open = lerp(load_as_floats(kFloats, openness + kVoxels + v * kLanes),
+                    load_as_floats(kFloats, openness + v * kLanes), voxels.front) *
                splat(1.0F / 255);
       }
       voxels.light = ambient * open;
@@ -151,14 +149,9 @@ class ScanBrickLighter {
     return bytes;
   }
 
-  [[nodiscard]] HWY_INLINE Incident light_at(const LightSource& source, const Voxels& voxels) const {
-    return incident_light(source, voxels.point, zero() == zero(), splat(scan_.terms.voxel_size / 2));
-  }
-
   [[nodiscard]] ShadowBricks::Block decode_map(const LightSource& source, const TransmittanceMap& map,
                                                const ShadowBricks& table) const {
     ShadowBricks::Block codes = table.new_block();
-    // A medium's shadow needs no lift, but gets it, so that every occluder is asked about the same point.
     const double cell = scan_.shadow->proxy.world_from_index.mean_scale();
     bool shadowed = false;
     for (int v = 0; v < kVectors; ++v) {
@@ -206,7 +199,7 @@ class ScanBrickLighter {
     const Finish& finish = volume_.finish;
     for (int v = 0; v < kVectors; ++v) {
       Voxels& voxels = voxels_[v];
-      const Incident light = light_at(source, voxels);
+      const Incident light = incident_light(source, voxels.point, zero() == zero(), splat(scan_.terms.voxel_size / 2));
       Float3 irradiance = light.irradiance;
       if (shadowed) {
         const Float3 optical_depth = optical_depths[v] + fog_toward_light(lighting, voxels.point, light);

@@ -16,15 +16,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
 
-// Where a plane at any position lies among a scan's own. Beyond the ends it is the nearest.
-struct PlanePair {
-  PlanePair(double plane, int planes) {
-    const double inside = std::clamp(plane, 0.0, planes - 1.0);
+// A window on a plane of a scan, in its voxels. Beyond the scan's edge, the nearest voxel is held.
+struct ScanWindow {
+  // Rays along Y want their footprints transposed, so that a row of the window is a row in memory.
+  static bool transposes(int axis) { return axis == 1; }
+
+  ScanWindow() = default;
+  HWY_INLINE ScanWindow(int beam_axis, double plane, const Footprint& footprint, Int3 voxel_from_beam, Int3 voxels)
+      : axis(beam_axis), sides{axis == 0 ? 1 : 0, axis == 2 ? 1 : 2}, size{footprint.size[0], footprint.size[1]} {
+    const double inside = std::clamp(plane + voxel_from_beam[axis], 0.0, voxels[axis] - 1.0);
     below = static_cast<int>(inside);
     above_weight = static_cast<float>(inside - below);
+    for (int side = 0; side < 2; ++side) first[side] = footprint.first[side] + voxel_from_beam[sides[side]];
   }
 
-  int below;
+  int axis;
+  int sides[2];  // The axes of its columns and of its rows.
+  int size[2];
+  int first[2];
+  int below;  // It lies between this plane and the next.
   float above_weight;
 };
 
@@ -56,9 +66,7 @@ struct CodeRange {
   float least, greatest;
 };
 
-// Fills a window whose first cell is at `first` on the two axes after `axis`. Beyond the scan's edge, codes are held.
-CodeRange fill_code_window(const Scan& scan, int axis, double plane, const int (&first)[2], const int (&size)[2],
-                           float* window);
+CodeRange fill_code_window(const Scan& scan, const ScanWindow& where, float* window);
 
 // Trilinear, at points in voxels.
 Float codes_at(const Scan& scan, const Float3& voxel);

@@ -7,6 +7,7 @@
 #include <hwy/foreach_target.h>
 
 #include "render/scan_codes-inl.h"
+#include "scan/codes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
@@ -31,18 +32,17 @@ HWY_INLINE Float gather_codes(const Code* base, Int index, std::ptrdiff_t codes_
 template <class Code>
 class WindowReader {
  public:
-  HWY_INLINE WindowReader(const ScanLayout& layout, const Code* codes, int axis, double plane, const int (&first)[2],
-                          const int (&size)[2])
-      : planes_(plane, layout.size[axis]), columns_(size[0]), rows_(size[1]) {
+  HWY_INLINE WindowReader(const ScanLayout& layout, const Code* codes, const ScanWindow& where)
+      : above_weight_(where.above_weight), columns_(where.size[0]), rows_(where.size[1]) {
     const Triple<std::ptrdiff_t> strides{1, layout.size.x, static_cast<std::ptrdiff_t>(layout.size.x) * layout.size.y};
-    plane_stride_ = strides[axis];
-    std::ptrdiff_t offset = planes_.below * plane_stride_;
+    plane_stride_ = strides[where.axis];
+    std::ptrdiff_t offset = where.below * plane_stride_;
     for (int side = 0; side < 2; ++side) {
-      const int other = (axis + 1 + side) % 3;
-      const int start = std::clamp(first[side], 0, layout.size[other] - 1);
+      const int other = where.sides[side];
+      const int start = std::clamp(where.first[side], 0, layout.size[other] - 1);
       strides_[side] = strides[other];
-      lead_[side] = first[side] - start;
-      last_[side] = std::clamp(first[side] + size[side] - 1, 0, layout.size[other] - 1) - start;
+      lead_[side] = where.first[side] - start;
+      last_[side] = std::clamp(where.first[side] + where.size[side] - 1, 0, layout.size[other] - 1) - start;
       offset += start * strides[other];
     }
     base_ = codes + offset;
@@ -51,11 +51,32 @@ class WindowReader {
   }
 
   HWY_INLINE CodeRange fill(float* window) const {
+    const bool whole_rows = strides_[0] == 1 && lead_[0] == 0 && last_[0] == columns_ - 1;
+    const std::ptrdiff_t reach = last_[1] * strides_[1] + (above_weight_ > 0 ? plane_stride_ : 0) + columns_ + kLanes;
+    if (whole_rows && reach <= codes_left_) return fill_by_rows(window);
     return can_gather_ ? fill_by_gathers(window) : fill_by_cells(window);
   }
 
  private:
-  // The same code serves every axis, and the range comes almost free.
+  // Each store runs over into the next row, which is written after it.
+  HWY_INLINE CodeRange fill_by_rows(float* window) const {
+    Float least = splat(kHuge);
+    Float greatest = splat(-kHuge);
+    for (int row = 0; row < rows_; ++row, window += columns_) {
+      const Code* from = base_ + std::clamp(row + lead_[1], 0, last_[1]) * strides_[1];
+      for (int i = 0; i < columns_; i += kLanes) {
+        Float code = load_as_floats(kFloats, from + i);
+        if (above_weight_ > 0)
+          code = lerp(code, load_as_floats(kFloats, from + i + plane_stride_), splat(above_weight_));
+        store(code, window + i);
+        const Mask wanted = hn::FirstN(kFloats, std::min(columns_ - i, kLanes));
+        least = hn::IfThenElse(wanted, hn::Min(least, code), least);
+        greatest = hn::IfThenElse(wanted, hn::Max(greatest, code), greatest);
+      }
+    }
+    return {least_lane(least), greatest_lane(greatest)};
+  }
+
   HWY_INLINE CodeRange fill_by_gathers(float* window) const {
     Float least = splat(kHuge);
     Float greatest = splat(-kHuge);
@@ -69,9 +90,9 @@ class WindowReader {
       const Float row = hn::Floor((cell + splat(0.5F)) * per_column);
       const Int index = inside(0, hn::NegMulAdd(row, splat(columns_), cell)) + inside(1, row);
       Float code = gather_codes(base_, index, codes_left_);
-      if (planes_.above_weight > 0) {
-        code = lerp(code, gather_codes(base_ + plane_stride_, index, codes_left_ - plane_stride_),
-                    splat(planes_.above_weight));
+      if (above_weight_ > 0) {
+        code =
+            lerp(code, gather_codes(base_ + plane_stride_, index, codes_left_ - plane_stride_), splat(above_weight_));
       }
       store(code, window + i);
       least = hn::Min(least, code);
@@ -82,20 +103,20 @@ class WindowReader {
 
   HWY_INLINE CodeRange fill_by_cells(float* window) const {
     CodeRange range{kHuge, -kHuge};
-    const std::ptrdiff_t above = planes_.above_weight > 0 ? plane_stride_ : 0;
+    const std::ptrdiff_t above = above_weight_ > 0 ? plane_stride_ : 0;
     for (int row = 0; row < rows_; ++row) {
       const Code* from = base_ + std::clamp(row + lead_[1], 0, last_[1]) * strides_[1];
       for (int column = 0; column < columns_; ++column) {
         const Code* cell = from + std::clamp(column + lead_[0], 0, last_[0]) * strides_[0];
         const auto below = static_cast<float>(*cell);
-        const float code = *window++ = below + (static_cast<float>(cell[above]) - below) * planes_.above_weight;
+        const float code = *window++ = below + (static_cast<float>(cell[above]) - below) * above_weight_;
         range = {std::min(range.least, code), std::max(range.greatest, code)};
       }
     }
     return range;
   }
 
-  PlanePair planes_;
+  float above_weight_;
   int columns_, rows_;
   const Code* base_;  // At the window's first cell that is inside the scan.
   std::ptrdiff_t codes_left_, plane_stride_, strides_[2];
@@ -130,11 +151,9 @@ HWY_INLINE Float interpolate(const ScanLayout& layout, const Code* codes, const 
 
 }  // namespace
 
-CodeRange fill_code_window(const Scan& scan, int axis, double plane, const int (&first)[2], const int (&size)[2],
-                           float* window) {
-  return scan.with_codes([&](const auto* codes) HWY_ATTR {
-    return WindowReader(scan.layout(), codes, axis, plane, first, size).fill(window);
-  });
+CodeRange fill_code_window(const Scan& scan, const ScanWindow& where, float* window) {
+  return scan.with_codes([&](const auto* codes)
+                             HWY_ATTR { return WindowReader(scan.layout(), codes, where).fill(window); });
 }
 
 Float codes_at(const Scan& scan, const Float3& voxel) {

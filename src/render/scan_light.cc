@@ -8,6 +8,7 @@
 
 #include "light/scan_brick-inl.h"
 #include "render/scan_light-inl.h"
+#include "scan/codes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
@@ -21,28 +22,48 @@ constexpr Int3 kVoxelStrides{1, kScanBlockCells, kScanBlockCells* kScanBlockCell
 constexpr hn::CappedTag<float, kChannels> kVoxel;
 constexpr int kVoxelLanes = static_cast<int>(hn::MaxLanes(kVoxel));
 
-HWY_INLINE hn::Vec<decltype(kVoxel)> load_voxel(const std::int32_t* codes, int channel) {
-  const auto bytes =
-      hn::LoadU(hn::Rebind<std::uint8_t, decltype(kVoxel)>(), reinterpret_cast<const std::uint8_t*>(codes) + channel);
-  return hn::ConvertTo(kVoxel, hn::PromoteTo(hn::RebindToSigned<decltype(kVoxel)>(), bytes));
-}
-
-// The cells along one side of a window, grouped by the brick that holds them.
-struct Side {
-  HWY_INLINE Side(int first, int size, int voxels, int stride) {
-    for (int i = 0; i < size; ++i) {
-      const int voxel = std::clamp(first + i, 0, voxels - 1);
-      offsets[i] = voxel % kScanBlockCells * stride;
-      if (i == 0) first_place = voxel / kScanBlockCells;
-      places = voxel / kScanBlockCells - first_place + 1;
-      starts[places] = i + 1;
-    }
+// The cells along one side of a window that lie in one brick.
+struct PatchSide {
+  HWY_INLINE PatchSide(const ScanWindow& where, int side, int patch, Int3 voxels)
+      : first_voxel(where.first[side]),
+        last_voxel(voxels[where.sides[side]] - 1),
+        stride(kVoxelStrides[where.sides[side]]) {
+    place = (std::clamp(first_voxel, 0, last_voxel) >> 3) + patch;
+    begin = patch == 0 ? 0 : place * kScanBlockCells - first_voxel;
+    end = place == last_voxel >> 3 ? where.size[side]
+                                   : std::min((place + 1) * kScanBlockCells - first_voxel, where.size[side]);
   }
 
-  int offsets[kMaxWindowSide];
-  int starts[kMaxWindowSide / kScanBlockCells + 3] = {};
-  int first_place = 0, places = 0;
+  [[nodiscard]] HWY_INLINE int offset(int cell) const {
+    return (std::clamp(first_voxel + cell, 0, last_voxel) & 7) * stride;
+  }
+
+  int first_voxel, last_voxel, stride;
+  int place, begin, end;
 };
+
+template <bool kAdd>
+HWY_INLINE void copy_patch(const ScanBrick& brick, int plane_offset, float weight, const PatchSide& columns,
+                           const PatchSide& rows, int width, float* roots, float* factors) {
+  int offsets[kMaxWindowSide];
+  for (int column = columns.begin; column < columns.end; ++column) offsets[column] = columns.offset(column);
+  const auto step = hn::Set(kVoxel, brick.step * weight);
+  for (int row = rows.begin; row < rows.end; ++row) {
+    const int in_brick = plane_offset + rows.offset(row);
+    for (int column = columns.begin; column < columns.end; ++column) {
+      const auto* codes = reinterpret_cast<const std::uint8_t*>(&brick.codes[in_brick + offsets[column]]);
+      float* cell = roots + (row * width + column) * kChannels;
+      for (int c = 0; c < kChannels; c += kVoxelLanes) {
+        const auto root = load_as_floats(kVoxel, codes + c) * step;
+        hn::StoreU(kAdd ? root + hn::LoadU(kVoxel, cell + c) : root, kVoxel, cell + c);
+      }
+    }
+    for (int column = columns.begin; factors != nullptr && column < columns.end; ++column) {
+      float& cell = factors[row * width + column];
+      cell = (kAdd ? cell : 0) + brick.factor_step * weight * brick.factors[in_brick + offsets[column]];
+    }
+  }
+}
 
 }  // namespace
 
@@ -58,50 +79,26 @@ HWY_INLINE const ScanBrick& ScanLightReader::brick(Int3 place) {
   return *found.brick;
 }
 
-template <bool kAdd>
-HWY_INLINE void ScanLightReader::copy_plane(int axis, int plane, float weight, const int (&first)[2],
-                                            const int (&size)[2], float* roots, float* factors) {
-  const int column_axis = (axis + 1) % 3;
-  const int row_axis = (axis + 2) % 3;
+void ScanLightReader::copy_patches(const ScanWindow& where, std::uint64_t patches, ScanLightWindow& window) {
+  window.copied |= patches;
   const Int3 voxels = scan_->volume.scan->size();
-  const Side columns(first[0], size[0], voxels[column_axis], kVoxelStrides[column_axis]);
-  const Side rows(first[1], size[1], voxels[row_axis], kVoxelStrides[row_axis]);
-  const bool has_factors = scan_->has_factors();
-  const int width = size[0];
-  int place[3];
-  place[axis] = plane / kScanBlockCells;
-  for (int patch = 0; patch < rows.places * columns.places; ++patch) {
-    const int across = patch % columns.places;
-    const int down = patch / columns.places;
-    place[column_axis] = columns.first_place + across;
-    place[row_axis] = rows.first_place + down;
-    const ScanBrick& lit = brick({place[0], place[1], place[2]});
-    const auto step = hn::Set(kVoxel, lit.step * weight);
-    const int begin = columns.starts[across];
-    const int end = columns.starts[across + 1];
-    for (int row = rows.starts[down]; row < rows.starts[down + 1]; ++row) {
-      const int in_brick = plane % kScanBlockCells * kVoxelStrides[axis] + rows.offsets[row];
-      for (int column = begin; column < end; ++column) {
-        float* cell = roots + (row * width + column) * kChannels;
-        for (int c = 0; c < kChannels; c += kVoxelLanes) {
-          const auto root = load_voxel(&lit.codes[in_brick + columns.offsets[column]], c) * step;
-          hn::StoreU(kAdd ? root + hn::LoadU(kVoxel, cell + c) : root, kVoxel, cell + c);
-        }
-      }
-      for (int column = begin; has_factors && column < end; ++column) {
-        float& cell = factors[row * width + column];
-        cell = (kAdd ? cell : 0) + lit.factor_step * weight * lit.factors[in_brick + columns.offsets[column]];
-      }
-    }
+  for (; patches != 0; patches &= patches - 1) {
+    const PatchSide columns(where, 0, std::countr_zero(patches) % 8, voxels);
+    const PatchSide rows(where, 1, std::countr_zero(patches) / 8, voxels);
+    const auto brick_on = [&](int plane) HWY_ATTR -> const ScanBrick& {
+      int place[3];
+      place[where.axis] = plane >> 3;
+      place[where.sides[0]] = columns.place;
+      place[where.sides[1]] = rows.place;
+      return brick({place[0], place[1], place[2]});
+    };
+    const int stride = kVoxelStrides[where.axis];
+    copy_patch<false>(brick_on(where.below), (where.below & 7) * stride, 1 - where.above_weight, columns, rows,
+                      where.size[0], window.roots, window.factors);
+    if (where.above_weight == 0) continue;
+    copy_patch<true>(brick_on(where.below + 1), ((where.below + 1) & 7) * stride, where.above_weight, columns, rows,
+                     where.size[0], window.roots, window.factors);
   }
-}
-
-void ScanLightReader::fill_window(int axis, double plane, const int (&first)[2], const int (&size)[2], float* roots,
-                                  float* factors) {
-  const PlanePair planes(plane, scan_->volume.scan->size()[axis]);
-  copy_plane<false>(axis, planes.below, 1 - planes.above_weight, first, size, roots, factors);
-  if (planes.above_weight > 0)
-    copy_plane<true>(axis, planes.below + 1, planes.above_weight, first, size, roots, factors);
 }
 
 ScanLight ScanLightReader::at(const Float3& voxel, Mask wanted) {

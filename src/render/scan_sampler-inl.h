@@ -35,23 +35,18 @@ class ScanSampler final : public Sampler {
   static constexpr int kEnds = kRunSteps + 1;
 
   struct Kernel;
-  struct Place {  // Of a window, in the scan's voxels.
-    double plane;
-    int first[2];
-  };
 
   [[nodiscard]] HWY_INLINE Span inside(int packet, const Run& run) const;
-  void fill_light_windows(int axis, unsigned ends);
 
   Footprint footprints_[kEnds];
   TapCounts taps_;
   float codes_[kEnds * kWindowCells];
   float factors_[kEnds * kWindowCells];
   float roots_[kEnds * kWindowCells * ScanBrick::kChannels];
-  Place places_[kEnds];
+  ScanWindow places_[kEnds];
+  ScanLightWindow light_windows_[kEnds];
   int window_starts_[kEnds];
   unsigned occupied_steps_;
-  unsigned lit_ends_;
   int first_parity_;  // Which of a level's two rows the first end takes.
   bool windowed_;
 

@@ -121,22 +121,19 @@ bool ScanSampler::fill_windows(const Beam& beam, const RunPlanes& planes) {
   const int axis = beam.axis();
   const double first_plane = planes.first - planes.spacing / 2;
   taps_ = {};
-  occupied_steps_ = lit_ends_ = 0;
+  occupied_steps_ = 0;
   first_parity_ = static_cast<int>(std::floor(planes.first / planes.spacing)) & 1;
   windowed_ = false;
   CodeRange before{};
   for (int end = 0, start = 0; end <= planes.count; ++end) {
     Footprint& footprint = footprints_[end];
     const double plane = first_plane + end * planes.spacing;
-    if (!beam.find_footprint(plane, footprint, taps_)) return true;
-    Place& place = places_[end];
-    place.plane = plane + voxel_from_leader_[axis];
-    for (int side = 0; side < 2; ++side) {
-      place.first[side] = footprint.first[side] + voxel_from_leader_[(axis + 1 + side) % 3];
-    }
+    if (!beam.find_footprint(plane, footprint, taps_, ScanWindow::transposes(axis))) return true;
+    const Scan& scan = *scan_->volume.scan;
+    places_[end] = ScanWindow(axis, plane, footprint, voxel_from_leader_, scan.size());
     window_starts_[end] = start;
-    const CodeRange range =
-        fill_code_window(*scan_->volume.scan, axis, place.plane, place.first, footprint.size, codes_ + start);
+    light_windows_[end].reset(roots_ + start * kChannels, scan_->has_factors() ? factors_ + start : nullptr);
+    const CodeRange range = fill_code_window(scan, places_[end], codes_ + start);
     start += footprint.size[0] * footprint.size[1];
     if (end > 0 && !table_->is_clear(std::min(before.least, range.least), std::max(before.greatest, range.greatest))) {
       occupied_steps_ |= 1U << (end - 1);
@@ -145,15 +142,6 @@ bool ScanSampler::fill_windows(const Beam& beam, const RunPlanes& planes) {
   }
   windowed_ = true;
   return occupied_steps_ != 0;
-}
-
-void ScanSampler::fill_light_windows(int axis, unsigned ends) {
-  for (unsigned left = ends & ~lit_ends_; left != 0; left &= left - 1) {
-    const int end = std::countr_zero(left);
-    light_.fill_window(axis, places_[end].plane, places_[end].first, footprints_[end].size,
-                       roots_ + window_starts_[end] * kChannels, factors_ + window_starts_[end]);
-  }
-  lit_ends_ |= ends;
 }
 
 HWY_INLINE Span ScanSampler::inside(int packet, const Run& run) const {
@@ -186,17 +174,18 @@ struct ScanSampler::Kernel {
     if (shown == 0) return;
     if (!sampler.scan_->needs_bricks()) return add_steps<false>(ends, shown, nullptr);
 
-    sampler.fill_light_windows(beam.axis(), ends_of(shown));
-    const bool has_factors = sampler.scan_->has_factors();
     ScanLight lights[kEnds];
     for (unsigned left = ends_of(shown); left != 0; left &= left - 1) {
       const int end = std::countr_zero(left);
       const Footprint& footprint = sampler.footprints_[end];
-      const int start = sampler.window_starts_[end];
-      const Taps<kWide, kHigh, kChannels> taps(beam, footprint, sampler.roots_ + start * kChannels, packet);
+      ScanLightWindow& window = sampler.light_windows_[end];
+      const int first[2] = {static_cast<int>(footprint.packet_first[0][packet]) - footprint.first[0],
+                            static_cast<int>(footprint.packet_first[1][packet]) - footprint.first[1]};
+      sampler.light_.fill(sampler.places_[end], first, {kWide, kHigh}, window);
+      const Taps<kWide, kHigh, kChannels> taps(beam, footprint, window.roots, packet);
       lights[end] = {{taps.channel(0), taps.channel(1), taps.channel(2)}, taps.channel(3), splat(1)};
-      if (has_factors) {
-        lights[end].factor = Taps<kWide, kHigh, 1>(beam, footprint, sampler.factors_ + start, packet).channel(0);
+      if (window.factors != nullptr) {
+        lights[end].factor = Taps<kWide, kHigh, 1>(beam, footprint, window.factors, packet).channel(0);
       }
     }
     add_steps<true>(ends, shown, lights);

@@ -143,9 +143,9 @@ class Projection {
 
   void take_plane(double plane) {
     TapCounts taps;
-    const bool windowed = beam_.find_footprint(plane, footprint_, taps);
-    if (windowed)
-      fill_code_window(*scan_->volume.scan, beam_.axis(), plane, footprint_.first, footprint_.size, window_);
+    const Scan& scan = *scan_->volume.scan;
+    const bool windowed = beam_.find_footprint(plane, footprint_, taps, ScanWindow::transposes(beam_.axis()));
+    if (windowed) fill_code_window(scan, {beam_.axis(), plane, footprint_, {}, scan.size()}, window_);
     for (int packet = 0; packet < kPackets; ++packet) {
       if (windowed && with_taps(taps, packet, Kernel{*this, packet})) continue;
       take_point(packet, beam_.t(packet, beam_.along(plane)));

@@ -7,8 +7,8 @@
 #define SFUMATO_SCAN_GRADIENT_INL_H
 #endif
 
+#include "scan/codes-inl.h"
 #include "scan/occupancy.h"
-#include "simd/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
@@ -57,19 +57,10 @@ struct alignas(64) BrickGradients {
   template <class Code>
   static HWY_INLINE void difference_row(const Code* from, float* smooth, float* rise) {
     constexpr hn::CappedTag<float, kSide> kRow;
-    const auto read = [](const Code* at) HWY_ATTR {
-      constexpr hn::CappedTag<float, kSide> kTag;
-      if constexpr (std::is_same_v<Code, float>) {
-        return hn::LoadU(kTag, at);
-      } else {
-        return hn::ConvertTo(kTag, hn::PromoteTo(hn::RebindToSigned<decltype(kTag)>(),
-                                                 hn::LoadU(hn::Rebind<Code, decltype(kTag)>(), at)));
-      }
-    };
     for (std::size_t i = 0; i < kSide; i += hn::MaxLanes(kRow)) {
-      const auto before = read(from + i);
-      const auto after = read(from + i + 2);
-      hn::StoreU(hn::MulAdd(read(from + i + 1), hn::Set(kRow, 2), before + after), kRow, smooth + i);
+      const auto before = load_as_floats(kRow, from + i);
+      const auto after = load_as_floats(kRow, from + i + 2);
+      hn::StoreU(hn::MulAdd(load_as_floats(kRow, from + i + 1), hn::Set(kRow, 2), before + after), kRow, smooth + i);
       hn::StoreU(after - before, kRow, rise + i);
     }
   }

@@ -24,13 +24,15 @@ inline constexpr int kWindowCells = (kMaxWindowSide + kMaxTaps + 1) * kMaxWindow
 // Below this share of a ray's length along a tile's main axis, planes are too far apart to step by.
 inline constexpr double kLeastAlongAxis = 0.35;
 
-// Where a beam crosses one plane. Index 0 is the axis after the beam's own, and 1 the axis after that.
+// Where a beam crosses one plane. Index 0 is the axis after the beam's own, and 1 the axis after that, or the
+// other way round if it is transposed.
 struct alignas(64) Footprint {
   float packet_first[2][kPackets];       // The first lattice point that each packet needs.
   std::int32_t packet_offset[kPackets];  // Which cell of the window that is.
   int first[2];                          // The window: every point that a live packet needs.
   int size[2];
-  float along;  // From the beam's reference plane.
+  float along;     // From the beam's reference plane.
+  int transposed;  // 0 or 1.
 };
 
 // The most lattice points that each packet needs along each side, over some planes.
@@ -48,7 +50,7 @@ class alignas(64) Beam {
   void retire(int packet);
 
   // False if the window would be too large. At least one packet must be live.
-  bool find_footprint(double plane, Footprint& footprint, TapCounts& taps) const;
+  bool find_footprint(double plane, Footprint& footprint, TapCounts& taps, bool transposed = false) const;
 
   [[nodiscard]] int axis() const { return axis_; }
   [[nodiscard]] float along(double plane) const { return static_cast<float>(plane - reference_plane_); }
@@ -74,8 +76,11 @@ class Taps {
  public:
   HWY_INLINE Taps(const Beam& beam, const Footprint& footprint, const float* window, int packet)
       : first_(window + footprint.packet_offset[packet] * kChannels), row_floats_(footprint.size[0] * kChannels) {
-    hats<kWide>(beam.across(0, packet, footprint.along) - splat(footprint.packet_first[0][packet]), wide_);
-    hats<kHigh>(beam.across(1, packet, footprint.along) - splat(footprint.packet_first[1][packet]), high_);
+    hats<kWide>(beam.across(footprint.transposed, packet, footprint.along) - splat(footprint.packet_first[0][packet]),
+                wide_);
+    hats<kHigh>(
+        beam.across(1 - footprint.transposed, packet, footprint.along) - splat(footprint.packet_first[1][packet]),
+        high_);
   }
 
   [[nodiscard]] HWY_INLINE Float channel(int index) const {

@@ -39,19 +39,21 @@ void Beam::retire(int packet) {
   }
 }
 
-bool Beam::find_footprint(double plane, Footprint& footprint, TapCounts& taps) const {
+bool Beam::find_footprint(double plane, Footprint& footprint, TapCounts& taps, bool transposed) const {
+  footprint.transposed = transposed ? 1 : 0;
   footprint.along = along(plane);
   const bool ahead = footprint.along >= 0;
   float window_first[2];
   for (int side = 0; side < 2; ++side) {
     // These bounds round as the lanes' own positions do, so no lane falls outside them.
-    const float* lowest_slope = ahead ? slope_low_[side] : slope_high_[side];
-    const float* highest_slope = ahead ? slope_high_[side] : slope_low_[side];
+    const int own = side ^ footprint.transposed;
+    const float* lowest_slope = ahead ? slope_low_[own] : slope_high_[own];
+    const float* highest_slope = ahead ? slope_high_[own] : slope_low_[own];
     Float least_first = splat(kHuge);
     Float greatest_last = splat(-kHuge);
     for (int p = 0; p < kPackets; p += kLanes) {
-      const Float first = hn::Floor(hn::MulAdd(load(lowest_slope + p), splat(footprint.along), load(low_[side] + p)));
-      const Float last = hn::Floor(hn::MulAdd(load(highest_slope + p), splat(footprint.along), load(high_[side] + p)));
+      const Float first = hn::Floor(hn::MulAdd(load(lowest_slope + p), splat(footprint.along), load(low_[own] + p)));
+      const Float last = hn::Floor(hn::MulAdd(load(highest_slope + p), splat(footprint.along), load(high_[own] + p)));
       store(first, footprint.packet_first[side] + p);
       store(hn::Max(load(taps.counts[side] + p), last - first + splat(2)), taps.counts[side] + p);
       least_first = hn::Min(least_first, first);

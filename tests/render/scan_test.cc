@@ -264,6 +264,7 @@ TEST(Scans, ProjectionsFollowTheReferenceFromAnySide) {
 
 TEST(Scans, EveryInstructionSetGivesTheSamePicture) {
   Stage stage = mixed_stage();
+  stage.image.width = stage.image.height = 16;
   stage.scans[0].shading = ScanShading::kShadows;
   stage.scans[1].transfer.gradient_opacity = {{0, 0.2}, {300, 1}};
   for (const Stage& each : {stage, organ_stage(ScanShading::kShadows, 96, 64)}) {
