@@ -26,6 +26,12 @@ struct ScanBrick {
 // The openness in front of each voxel of a brick, and then behind each. It outlives changes to camera and lights.
 using OpennessBricks = LazyTable<std::uint8_t>;
 
+// The smooth light in front of each voxel of a brick, and then behind each. It outlives changes to the camera.
+struct SmoothBrick {
+  std::array<std::array<std::uint8_t, 3 * kScanBrickVoxels>, 2> codes;  // All the reds, then greens, then blues.
+  float step;  // The square root of the radiance is step * code.
+};
+
 // A scan as the view pass sees it. A brick is lit when a ray first finds something to show in it.
 struct LitScan {
   LitScan(const ScanVolume& scan_volume, Ledger& scan_ledger)
@@ -48,8 +54,9 @@ struct LitScan {
   Affine voxel_from_world;
   Int3 brick_counts;
   std::shared_ptr<const ClassifiedScan> classified;  // Null unless it is drawn through its transfer function.
-  std::shared_ptr<const ScanShadow> shadow;          // Null unless it has shadows, like the next two.
+  std::shared_ptr<const ScanShadow> shadow;          // Null unless it has shadows, like the next three.
   std::shared_ptr<OpennessBricks> openness;
+  std::shared_ptr<LazyTable<SmoothBrick>> smooth;                   // And unless there is smooth light.
   std::vector<std::vector<std::shared_ptr<ShadowBricks>>> shadows;  // For each light, and each of its occluders.
   mutable LazyTable<ScanBrick> bricks;
   Ledger& ledger;

@@ -9,6 +9,7 @@
 #include "light/incident-inl.h"
 #include "light/openness-inl.h"
 #include "light/scan_brick-inl.h"
+#include "light/smooth_light-inl.h"
 #include "scan/gradient-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -127,6 +128,7 @@ class ScanBrickLighter {
       }
       voxels.light = ambient * open;
     }
+    if (lighting.smooth != nullptr) add_smooth_light(*lighting.smooth);
     for (std::size_t i = 0; i < lighting.sources.size(); ++i) {
       if (lighting.sources[i].may_reach(box.centre(), box.centre(), box.radius())) add_light(lighting, i);
     }
@@ -147,6 +149,50 @@ class ScanBrickLighter {
       }
     }
     return bytes;
+  }
+
+  void add_smooth_light(const SmoothLight& smooth) {
+    const Float diffuse = splat(volume_.finish.diffuse);
+    if (scan_.smooth == nullptr) {
+      for (Voxels& voxels : voxels_) {
+        const Float side = hn::MulSub(voxels.front, splat(2), splat(1)) * voxels.surface;
+        voxels.light = mul_add(sky_reflected(smooth, voxels.normal * side), diffuse, voxels.light);
+      }
+      return;
+    }
+    const SmoothBrick& brick = *scan_.smooth->get(number_, [&] { return find_smooth_light(smooth); });
+    for (int v = 0; v < kVectors; ++v) {
+      const auto channel = [&](int c) HWY_ATTR {
+        const int at = c * kVoxels + v * kLanes;
+        const Float front = load_as_floats(kFloats, &brick.codes[0][at]);
+        const Float back = load_as_floats(kFloats, &brick.codes[1][at]);
+        return lerp(back * back, front * front, voxels_[v].front);
+      };
+      voxels_[v].light =
+          mul_add({channel(0), channel(1), channel(2)}, diffuse * splat(brick.step * brick.step), voxels_[v].light);
+    }
+  }
+
+  [[nodiscard]] LazyTable<SmoothBrick>::Block find_smooth_light(const SmoothLight& smooth) const {
+    Float3 light[2][kVectors];
+    Float most = splat(1e-20F);
+    for (int side = 0; side < 2; ++side) {
+      for (int v = 0; v < kVectors; ++v) {
+        const Voxels& voxels = voxels_[v];
+        const Float3 normal = voxels.normal * (voxels.surface * splat(1 - 2 * side));
+        light[side][v] = smooth_reflected(smooth, voxels.point, normal, zero() == zero());
+        most = hn::Max(most, greatest(light[side][v]));
+      }
+    }
+    LazyTable<SmoothBrick>::Block block = scan_.smooth->new_block();
+    block[0].step = std::sqrt(greatest_lane(most)) / 255;
+    for (int side = 0; side < 2; ++side) {
+      for (int i = 0; i < 3 * kVectors; ++i) {
+        const Float root = square_root(light[side][i % kVectors][i / kVectors]);
+        hn::StoreU(to_bytes(root * splat(1 / block[0].step)), kBytes, &block[0].codes[side][i * kLanes]);
+      }
+    }
+    return block;
   }
 
   [[nodiscard]] ShadowBricks::Block decode_map(const LightSource& source, const TransmittanceMap& map,

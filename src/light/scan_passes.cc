@@ -69,6 +69,11 @@ std::shared_ptr<LitScan> ScanPasses::prepare(const ScanVolume& volume, const Sca
   scan->openness = openness_bricks_.get(Dependencies(shadow), [&] {
     return std::make_shared<OpennessBricks>(scan->brick_count(), 2 * kScanBrickVoxels, ledger_.brick_bytes);
   });
+  if (lighting.smooth != nullptr) {
+    scan->smooth = smooth_bricks_.get(Dependencies(shadow, lighting.smooth), [&] {
+      return std::make_shared<LazyTable<SmoothBrick>>(scan->brick_count(), 1, ledger_.brick_bytes);
+    });
+  }
   for (const LightSource& source : lighting.sources) {
     auto& shadows = scan->shadows.emplace_back();
     for (const Occluder& occluder : source.occluders) {
@@ -84,6 +89,7 @@ void ScanPasses::sweep() {
   scans_.sweep();
   shadow_bricks_.sweep();
   openness_bricks_.sweep();
+  smooth_bricks_.sweep();
   shadows_.sweep();
   classified_.sweep();
   ranges_.sweep();
@@ -96,6 +102,7 @@ void ScanPasses::release_lit_bricks() {
 void ScanPasses::release_shadow_bricks() {
   shadow_bricks_.for_each([](ShadowBricks& bricks) { bricks.clear(); });
   openness_bricks_.for_each([](OpennessBricks& bricks) { bricks.clear(); });
+  smooth_bricks_.for_each([](LazyTable<SmoothBrick>& bricks) { bricks.clear(); });
 }
 
 }  // namespace sfumato

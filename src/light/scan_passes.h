@@ -41,6 +41,7 @@ class ScanPasses {
   Memo<ClassifiedScan> classified_;
   Memo<ScanShadow> shadows_;
   Memo<OpennessBricks> openness_bricks_;
+  Memo<LazyTable<SmoothBrick>> smooth_bricks_;
   Memo<ShadowBricks> shadow_bricks_;
   Memo<LitScan> scans_;
 };

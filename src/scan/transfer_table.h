@@ -10,7 +10,7 @@
 namespace sfumato {
 
 // A transfer function integrated over a scan's values, so that two lookups give its mean over any step of a ray,
-// however thin a feature the step jumps across (pre-integration; Engel et al. 2001).
+// however thin a feature the step jumps across: pre-integration.
 //
 // Values are rounded to levels, and a level has two rows. From its first row to its second the sums grow by the
 // function at that level, and from there to the next level's first row by its mean between the two. A step looks up a

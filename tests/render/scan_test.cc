@@ -5,6 +5,7 @@
 #include <random>
 
 #include "image/color.h"
+#include "image/environment_map.h"
 #include "render/stages.h"
 #include "simd/dispatch.h"
 
@@ -158,6 +159,26 @@ TEST(Scans, AmbientLightDoesNotReachTheBottomOfAWell) {
     const Picture picture = render(stage, {.quality = quality});
     EXPECT_GT(colour_at(picture, 4, 4).x, 0.85);
     EXPECT_LT(colour_at(picture, 8, 8).x, 0.6);
+  }
+}
+
+TEST(Scans, ASkyAndRepeatedScatteringLightAScanAsThePathTracerDoes) {
+  Stage stage = organ_stage(ScanShading::kShadows, 20, 16);
+  stage.ambient = {};
+  stage.scans[0].finish.specular = 0;
+  stage.environments = {
+      {.map = std::make_shared<EnvironmentMap>(Texture{2, 1, std::vector(6, 1.0F)}), .scale = {0.5, 0.6, 0.8}}};
+  const auto total = [](const Picture& picture) {
+    double sum = 0;
+    for (int i = 0; i < picture.width * picture.height; ++i)
+      sum += mean(colour_at(picture, i % picture.width, i / picture.width));
+    return sum;
+  };
+  for (const bool multiple : {false, true}) {
+    stage.multiple_scattering = multiple;
+    Stage sampled = stage;
+    sampled.image.samples = 4;
+    EXPECT_NEAR(total(render(stage)) / total(render(sampled, kReference)), 1, 0.1) << multiple;
   }
 }
 
