@@ -62,6 +62,11 @@ std::string_view BufferedStream::up_to(std::string_view ends) {
   return text;
 }
 
+bool BufferedStream::skip_to(char wanted) {
+  while (!peek(1).empty() && held().front() != wanted) skip(std::min(held().find(wanted), held().size()));
+  return !held().empty();
+}
+
 std::optional<std::string_view> BufferedStream::line() {
   if (peek(1).empty()) return std::nullopt;
   std::string_view text = up_to("\n");

@@ -27,11 +27,14 @@ class BufferedStream final : public ByteStream {
   std::optional<std::string_view> line();
   // Up to white space or a comma. Empty at the end.
   std::string_view word();
+  // Up to one of the characters, which is passed too.
+  std::string_view up_to(std::string_view ends);
+  // Whether the character was found. It comes next.
+  bool skip_to(char wanted);
 
  private:
   [[nodiscard]] std::string_view held() const { return std::string_view(buffer_).substr(begin_); }
   bool hold_more();
-  std::string_view up_to(std::string_view ends);
 
   Stream source_;
   std::string buffer_;

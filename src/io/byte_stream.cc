@@ -137,6 +137,17 @@ void ByteStream::refuse_truncated() const {
   refuse("{}: the file is truncated: it holds less than its header promises; copy or export it again", name_);
 }
 
+std::size_t PiecewiseStream::read_some(char* bytes, std::size_t most) {
+  if (taken_ == piece_.size()) {
+    piece_.clear();
+    taken_ = 0;
+    make_piece(piece_);
+  }
+  const std::size_t count = piece_.copy(bytes, most, taken_);
+  taken_ += count;
+  return count;
+}
+
 Stream file_stream(const std::filesystem::path& path, std::uint64_t begin) {
   Stream stream = std::make_unique<FileStream>(path);
   stream->skip(begin);
@@ -149,8 +160,10 @@ Stream memory_stream(std::string name, std::string bytes) {
 
 Stream inflated(Stream packed, Deflated kind) { return std::make_unique<InflatedStream>(std::move(packed), kind); }
 
-Stream unzipped_file_stream(const std::filesystem::path& path) {
-  return read_start(path, 3) == "\x1f\x8b\x08" ? inflated(file_stream(path)) : file_stream(path);
+Stream unzipped_file_stream(const std::filesystem::path& path, std::uint64_t begin) {
+  Stream stream = read_start(path, 3) == "\x1f\x8b\x08" ? inflated(file_stream(path)) : file_stream(path);
+  stream->skip(begin);
+  return stream;
 }
 
 }  // namespace sfumato

@@ -33,6 +33,23 @@ class ByteStream {
   std::string name_;
 };
 
+// For bytes that are made a piece at a time.
+class PiecewiseStream : public ByteStream {
+ public:
+  using ByteStream::ByteStream;
+
+  [[nodiscard]] std::uint64_t most_bytes() const final { return most_bytes_to_make() + piece_.size() - taken_; }
+  std::size_t read_some(char* bytes, std::size_t most) final;
+
+ private:
+  [[nodiscard]] virtual std::uint64_t most_bytes_to_make() const = 0;
+  // The piece is empty, and is left so at the end.
+  virtual void make_piece(std::string& piece) = 0;
+
+  std::string piece_;
+  std::size_t taken_ = 0;
+};
+
 using Stream = std::unique_ptr<ByteStream>;
 
 Stream file_stream(const std::filesystem::path& path, std::uint64_t begin = 0);
@@ -42,6 +59,6 @@ enum class Deflated { kWrapped, kBare };  // Wrapped by gzip or by zlib.
 Stream inflated(Stream packed, Deflated kind = Deflated::kWrapped);
 
 // The file's bytes, inflated if they are gzip's.
-Stream unzipped_file_stream(const std::filesystem::path& path);
+Stream unzipped_file_stream(const std::filesystem::path& path, std::uint64_t begin = 0);
 
 }  // namespace sfumato

@@ -13,7 +13,7 @@ namespace fs = std::filesystem;
 using enum DicomTag;
 
 constexpr std::size_t kMostFiles = 200'000;
-constexpr std::size_t kStartBytes = 132;
+constexpr std::size_t kOpeningBytes = 132;
 constexpr std::string_view kDirectoryClass = "1.2.840.10008.1.3.10";
 
 std::vector<fs::path> files_in(const fs::path& folder, bool with_subfolders) {
@@ -45,10 +45,10 @@ struct Found {
 Found examine(const fs::path& path) {
   Found found{.header = {.path = path}};
   try {
-    const std::string start = read_start(path, kStartBytes);
+    const std::string start = read_start(path, kOpeningBytes);
     found.is_dicom = looks_like_dicom(start);
     if (!found.is_dicom) {
-      if (start.size() < kStartBytes && start.front() == 0) file_stream(path)->refuse_truncated();
+      if (start.size() < kOpeningBytes && start.front() == 0) file_stream(path)->refuse_truncated();
       return found;
     }
     found.header = read_dicom_header(path);

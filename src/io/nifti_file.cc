@@ -79,11 +79,8 @@ class HeaderReader {
     if (!(stated >= 0 && stated < kFarthestOffset)) refuse("{}: vox_offset is {}; export the scan again", name, stated);
     const auto offset =
         static_cast<std::uint64_t>(std::max(stated, one_file ? sizeof(Header) + kExtensionFlagBytes : 0));
-    scan.read_from([=] {
-      Stream stream = unzipped_file_stream(one_file ? header_path : partner_file(header_path, ".img"));
-      stream->skip(offset);
-      return stream;
-    });
+    scan.read_from(
+        [=] { return unzipped_file_stream(one_file ? header_path : partner_file(header_path, ".img"), offset); });
     return scan;
   }
 

@@ -5,6 +5,8 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <optional>
+#include <string_view>
 
 namespace sfumato {
 
@@ -22,6 +24,9 @@ enum class SampleType {
   kInt64,
   kFloat16,
 };
+
+// By any of the names that C and the formats have for it: "unsigned short", "UInt16", "uint16_t", "ushort".
+std::optional<SampleType> sample_type_named(std::string_view name);
 
 // The bits of an IEEE 754 half.
 struct Float16 {

@@ -18,6 +18,14 @@ struct Format {
 constexpr std::array kFormats{
     Format{".dcm .dicom .ima ", looks_like_dicom, open_dicom},
     Format{".nii .hdr .img ", looks_like_nifti, open_nifti},
+    Format{".nrrd .nhdr ", looks_like_nrrd, open_nrrd},
+    Format{".mha .mhd ", looks_like_metaimage, open_metaimage},
+    Format{".tif .tiff .btf ", looks_like_tiff, open_tiff},
+    Format{".mrc .map .ccp4 .rec .mrcs ", looks_like_mrc, open_mrc},
+    Format{".vtk ", looks_like_vtk, open_vtk},
+    Format{".vti ", looks_like_vti, open_vti},
+    Format{".npy ", looks_like_npy, open_npy},
+    Format{".raw ", [](std::string_view) { return false; }, open_raw},
 };
 
 const Format* format_by_name(const fs::path& path) {
@@ -29,18 +37,29 @@ const Format* format_by_name(const fs::path& path) {
 }
 
 const Format* format_by_content(const fs::path& path) {
-  constexpr std::size_t kStartBytes = 2048;
   const std::string start = read_start(path, kStartBytes);
   const auto* found = std::ranges::find_if(kFormats, [&](const Format& format) { return format.looks_like(start); });
   return found == kFormats.end() ? nullptr : found;
 }
 
+const Format& format_of(const fs::path& path) {
+  const Format* named = format_by_name(path);
+  const Format* shown = format_by_content(path);
+  // Some scanners call their DICOM files .img.
+  if (shown != nullptr && (named == nullptr || (shown->open == open_dicom && scan_extension(path) == ".img" &&
+                                                !fs::exists(partner_file(path, ".hdr"))))) {
+    return *shown;
+  }
+  if (named == nullptr) refuse("{}: is not a scan of any known format; convert it to NIfTI", path.string());
+  return *named;
+}
+
 OpenScan open_scan(const ScanRequest& request) {
-  if (fs::is_directory(request.path)) return find_dicom(request).value();
-  const Format* format = format_by_name(request.path);
-  if (format == nullptr) format = format_by_content(request.path);
-  if (format == nullptr) refuse("{}: is not a scan of any known format; convert it to NIfTI", request.path.string());
-  return format->open(request);
+  if (!fs::is_directory(request.path))
+    return request.choice.raw ? open_raw(request) : format_of(request.path).open(request);
+  if (std::optional<OpenScan> scan = find_dicom(request)) return std::move(*scan);
+  if (std::optional<OpenScan> scan = find_tiff_stack(request)) return std::move(*scan);
+  refuse("{}: is a folder with no DICOM or TIFF slices; name a file in it", request.path.string());
 }
 
 void settle_geometry(OpenScan& scan, const ScanRequest& request) {
@@ -76,8 +95,13 @@ bool is_scan_file(const fs::path& path) {
 }
 
 int scan_frame_count(const fs::path& path) {
-  if (fs::is_directory(path)) return 1;
-  return open_scan({path, {}, [](const std::string&) {}}).frames;
+  if (fs::is_directory(path) || !is_scan_file(path)) return 1;
+  if (format_of(path).open == open_dicom) return 1;  // Its phases are series.
+  try {
+    return open_scan({path, {}, [](const std::string&) {}}).frames;
+  } catch (const InputError&) {
+    return 1;  // It may be raw; if not, read_scan refuses it.
+  }
 }
 
 Scan read_scan(const fs::path& path, const ScanChoice& choice, const Warn& warn) {
@@ -88,7 +112,9 @@ Scan read_scan(const fs::path& path, const ScanChoice& choice, const Warn& warn)
   OpenScan open = open_scan(request);
   settle_geometry(open, request);
   if (open.format.colour) note(fmt::format("{}: {}", path.string(), kColourNote));
-  Scan scan = open.read(open.layout, open.format, std::clamp(choice.frame, 1, open.frames) - 1);
+  const int frame = std::clamp(choice.frame, 1, open.frames) - 1;
+  open.format.channel = frame % open.channel_frames();
+  Scan scan = open.read(open.layout, open.format, frame / open.channel_frames());
   if (scan.mended_voxels() > 0) {
     note(fmt::format("{}: voxels that are not finite numbers were filled in: {}", path.string(), scan.mended_voxels()));
   }

@@ -11,6 +11,17 @@ fs::path without_gz(const fs::path& path) { return lowercase_extension(path) == 
 
 }  // namespace
 
+void OpenScan::set_extra_axes(const std::string& name, double channels, bool may_be_colour, double stored_frames) {
+  format.channels = checked_frame_count(name, channels);
+  format.colour = may_be_colour && (channels == 3 || channels == 4);
+  frames = checked_frame_count(name, stored_frames * channel_frames());
+}
+
+double OpenScan::stored_bytes() const {
+  const int stored_frames = frames / channel_frames();
+  return static_cast<double>(layout.voxel_count()) * static_cast<double>(format.bytes()) * stored_frames;
+}
+
 void OpenScan::read_from(std::function<Stream()> open) {
   read = [open = std::move(open)](const ScanLayout& placed, const VoxelFormat& stored, int frame) {
     return read_voxels(*open(), placed, stored, frame);
@@ -19,8 +30,8 @@ void OpenScan::read_from(std::function<Stream()> open) {
 
 int checked_frame_count(const std::string& name, double count) {
   if (count >= 1 && count <= kMaxScanFrames) return static_cast<int>(count);
-  refuse("{}: its header claims {:.0f} frames, and there may be 1 to {}; export the scan again", name, count,
-         kMaxScanFrames);
+  refuse("{}: its header claims {:.0f} frames or channels, and there may be 1 to {}; export the scan again", name,
+         count, kMaxScanFrames);
 }
 
 std::string scan_extension(const fs::path& path) { return lowercase_extension(without_gz(path)); }

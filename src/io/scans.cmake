@@ -15,3 +15,10 @@ foreach(bits 8 12 16)
   target_include_directories(sfumato_jpeg${bits}_module SYSTEM PRIVATE
     ${GDCM_INCLUDE_DIR}/gdcmjpeg/${bits} ${GDCM_INCLUDE_DIR})
 endforeach()
+
+find_package(TIFF 4.5 REQUIRED)
+sfumato_module(tiff SOURCES tiff_module.cc USES io LIBRARIES TIFF::TIFF)
+
+find_package(BZip2 REQUIRED)
+pkg_check_modules(block_codecs REQUIRED IMPORTED_TARGET liblz4 liblzma)
+sfumato_module(archives SOURCES archives_module.cc USES io LIBRARIES BZip2::BZip2 PkgConfig::block_codecs)

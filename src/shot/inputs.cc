@@ -10,6 +10,7 @@
 #include "io/mesh_file.h"
 #include "io/scan_file.h"
 #include "scene/frame_pattern.h"
+#include "shot/scans.h"
 #include "shot/sources.h"
 
 namespace sfumato {
@@ -60,6 +61,7 @@ SceneDocument open_inputs(const std::vector<std::string>& inputs) {
 std::vector<int> shot_frames(const SceneDocument& document) {
   constexpr double kFarthestFrame = 1e6;
   std::vector<int> frames = document.frames();
+  if (frames.empty()) frames = scan_frames(document);
   if (!document.has("camera.file") || std::ranges::any_of(document.named_files(), is_sequence)) return frames;
   const SceneModel scene = document.at(1);
   const std::filesystem::path path = document.resolve(scene.camera.file.value_or(""));
