@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 
 namespace sfumato {
@@ -16,11 +17,18 @@ enum class Quality {
 /// Told the fraction done, never from two threads at once. Returning false stops the frame with Cancelled.
 using ProgressCallback = std::function<bool(double fraction)>;
 
+/// A rectangle of pixels, counted from the top left.
+struct Region {
+  int x = 0, y = 0;
+  int width = 0, height = 0;
+};
+
 struct RenderOptions {
   Quality quality = Quality::kFinal;
   bool deep = false;  ///< Also record deep samples.
   int threads = 0;    ///< The most to use; 0 is every core.
   ProgressCallback progress;
+  std::optional<Region> region;  ///< Render only this part. Its pixels are exactly those of the whole picture.
 };
 
 /// What a frame cost.
