@@ -83,7 +83,10 @@ void bind_scenes(nb::module_& module) {
 
   nb::class_<Scene>(module, "Scene")
       .def_static(
-          "open", [](const std::vector<fs::path>& inputs) { return Scene::open({inputs.begin(), inputs.end()}); },
+          "open",
+          [](const std::vector<fs::path>& inputs) {
+            return Scene::open({inputs.begin(), inputs.end()});
+          },
           WithoutGil())
       .def_static("from_json",
                   [](const std::string& text, const fs::path& folder) { return Scene::from_json(text, folder); })

@@ -38,7 +38,8 @@ ScanLayout layout_of(const VoxelArray& array) {
   constexpr double kLongest = 1e15;
   const Vec3 spacing = layout.spacing();
   const bool is_solid = std::abs(layout.world_from_voxel.determinant()) > kFlattest * spacing.x * spacing.y * spacing.z;
-  const bool fits = least(spacing) >= 1 / kLongest && length(spacing) + length(layout.world_from_voxel.offset) <= kLongest;
+  const bool fits =
+      least(spacing) >= 1 / kLongest && length(spacing) + length(layout.world_from_voxel.offset) <= kLongest;
   if (!is_solid || !fits) {
     refuse("the voxels have no volume or no place; give them a size from {:g} to {:g}, and three separate axes",
            1 / kLongest, kLongest);
