@@ -6,6 +6,7 @@
 
 #include "image/color.h"
 #include "image/environment_map.h"
+#include "render/scans.h"
 #include "render/stages.h"
 #include "simd/dispatch.h"
 
@@ -16,49 +17,10 @@ namespace {
 const RenderOptions kPreview{.quality = Quality::kPreview};
 const RenderOptions kReference{.quality = Quality::kReference};
 
-// The function's values in the cube from -1 to 1. Integer codes span 0 to 100.
-template <class Code = std::uint16_t>
-std::shared_ptr<const Scan> scan_of(Int3 size, const std::function<double(Vec3)>& value, double slope = 0) {
-  ScanLayout layout{size};
-  Vec3 spacing;
-  for (int axis = 0; axis < 3; ++axis) spacing[axis] = size[axis] > 1 ? 2.0 / (size[axis] - 1) : 2;
-  layout.world_from_voxel = Affine::scaling(spacing) * Affine::translation((size - Int3::all(1)).as<double>() / -2);
-  layout.slope = slope > 0 ? slope : std::is_integral_v<Code> ? 100.0 / std::numeric_limits<Code>::max() : 1;
-  auto codes = std::make_unique<Code[]>(layout.voxel_count());
-  for (int i = 0; i < size.x * size.y * size.z; ++i) {
-    const Int3 voxel{i % size.x, i / size.x % size.y, i / (size.x * size.y)};
-    const double code = layout.code_of(value(layout.world_from_voxel.point(voxel.as<double>())));
-    codes[i] = static_cast<Code>(std::is_integral_v<Code> ? std::round(code) : code);
-  }
-  return std::make_shared<Scan>(layout, std::move(codes));
-}
-
-ScanVolume volume_of(std::shared_ptr<const Scan> scan, Transfer transfer, ScanShading shading = ScanShading::kNone) {
-  const Affine world_from_voxel = scan->layout().world_from_voxel;
-  return {.scan = std::move(scan),
-          .world_from_voxel = world_from_voxel,
-          .transfer = std::move(transfer),
-          .shading = shading};
-}
-
-double organs(Vec3 p) {
-  const auto ball = [&](Vec3 centre, double radius) {
-    return std::clamp((radius - length(p - centre)) * 4 + 0.5, 0.0, 1.0);
-  };
-  return 40 * ball({}, 0.8) + 55 * std::max(ball({0.25, 0.2, 0.1}, 0.3), ball({-0.35, -0.2, 0}, 0.22));
-}
-
-const Transfer kShellAndCore{{{12, {0.2, 0.5, 1}, 0},
-                              {20, {0.2, 0.5, 1}, 0.3},
-                              {28, {0.2, 0.5, 1}, 0},
-                              {50, {0.8, 0.2, 0.1}, 0},
-                              {90, {1, 0.9, 0.6}, 0.7}},
-                             0.1};
-
 Stage organ_stage(ScanShading shading, int width = 40, int height = 32) {
   Stage stage = empty_stage(width, height);
   stage.camera.fov_degrees = 25;
-  stage.scans = {volume_of(scan_of({37, 40, 33}, organs), kShellAndCore, shading)};
+  stage.scans = {volume_of(scan_of({37, 40, 33}, organs), shell_and_core(), shading)};
   stage.ambient = Rgb::all(0.15);
   stage.lights = {sun({-0.6, -0.7, -0.4}, {2.5, 2.2, 2})};
   return stage;
@@ -205,7 +167,7 @@ TEST(Scans, RandomStagesFollowTheReference) {
     stage.camera = {
         .position = vector(trial % 2 == 0 ? 4 : 0.7), .look_at = vector(0.3), .fov_degrees = 20.0 + 2 * trial};
     if (trial % 5 == 0) stage.camera.ortho_height = 2;
-    ScanVolume volume = volume_of(scans[trial % 3], kShellAndCore);
+    ScanVolume volume = volume_of(scans[trial % 3], shell_and_core());
     const Affine bent = Affine::from_columns(Vec3{-1, 0, 0} + vector(0.2), Vec3{0, 1, 0} + vector(0.2), {0, 0, 1});
     volume.world_from_voxel = Affine::rotation(vector(1), 180 * spread(random)) * bent * volume.world_from_voxel;
     if (trial % 4 == 1) volume.clips = {{vector(0.3), vector(1)}};
@@ -237,7 +199,7 @@ TEST(Scans, MediaFogSolidsSlicesAndOtherScansInsideAScan) {
 
 TEST(Scans, ACroppedScanSharesThePlanesOfTheWhole) {
   Stage stage = organ_stage(ScanShading::kNone);
-  ScanVolume part = volume_of(scan_of({12, 15, 11}, organs), kShellAndCore);
+  ScanVolume part = volume_of(scan_of({12, 15, 11}, organs), shell_and_core());
   part.world_from_voxel = stage.scans[0].world_from_voxel * Affine::translation({9, 17, 14});
   stage.scans.push_back(part);
   EXPECT_GT(decibels(render(stage), render(stage, kReference)), 45);
@@ -256,7 +218,8 @@ TEST(Scans, ATintColoursAndHidesVoxels) {
 }
 
 TEST(Scans, ProjectionsAndSlicesOfARamp) {
-  ScanVolume volume = volume_of(scan_of({12, 9, 20}, [](Vec3 p) { return 50 + 30 * p.z + 16 * p.x; }), kShellAndCore);
+  ScanVolume volume =
+      volume_of(scan_of({12, 9, 20}, [](Vec3 p) { return 50 + 30 * p.z + 16 * p.x; }), shell_and_core());
   volume.window = {50, 100};
   volume.clips = {{{0, 0, 0.5}, {0, 0, 1}}};
   for (const auto& [mode, value] : {std::pair{ScanMode::kMaximum, 65.0},
