@@ -12,6 +12,7 @@
 #include <hwy/foreach_target.h>
 
 #include "light/grid_march-inl.h"
+#include "light/harmonics-inl.h"
 #include "light/incident-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -67,11 +68,12 @@ void add_direct_light(const LightGrid& grid, const GridRows& rows, int row_numbe
         grid_optical_depth<true>(grid, {centre, light.to_light}, hn::IfThenElseZero(lit, light.distance), 1);
     // The mean of an exponential across a cell is above its value in the middle.
     const Float3 arriving = irradiance * exp_negative(depth) * mul_add(own * own, splat(1.0F / 24), thrice(splat(1)));
+    const Harmonics travel(thrice(zero()) - light.to_light);
     for (int c = 0; c < 3; ++c) {
       const Float mean = hn::Min(arriving[c], splat(1e25F)) * splat(1 / (4 * kPi));
-      for (int k = 0; k < 4; ++k) {
+      for (int k = 0; k < kHarmonics; ++k) {
         float* sum = &moments[c][k * rows.slots() + slot];
-        store(hn::MulAdd(mean, k == 0 ? splat(1) : light.to_light[k - 1] * splat(-kHarmonicScales[k]), load(sum)), sum);
+        store(hn::MulAdd(mean, travel.values[k], load(sum)), sum);
       }
     }
   }
@@ -88,7 +90,7 @@ HWY_EXPORT(add_direct_light);
 std::array<std::vector<float>, 3> direct_moments(const LightGrid& grid, const GridRows& rows,
                                                  const GridLights& lights) {
   std::array<std::vector<float>, 3> moments;
-  for (std::vector<float>& channel : moments) channel.resize(std::size_t{4} * rows.slots());
+  for (std::vector<float>& channel : moments) channel.resize(std::size_t{kHarmonics} * rows.slots());
   tbb::parallel_for(0, static_cast<int>(rows.rows.size()), [&](int row) {
     if (rows.rows[row].count == 0) return;
     if (row % 16 == 0 && !lights.carry_on()) throw Cancelled();

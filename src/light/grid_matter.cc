@@ -109,14 +109,31 @@ void add_scaled(const std::vector<float>& density, double factor, std::vector<fl
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += std::min(density[i], 1e16F) * scale;
 }
 
-void thin_thick_cells(GridMatter::Channel& channel) {
-  for (std::size_t i = 0; i < channel.extinction.size(); ++i) {
-    if (channel.extinction[i] <= GridMatter::kThickestCell) continue;
-    const float scale = GridMatter::kThickestCell / channel.extinction[i];
-    for (std::vector<float>* values : {&channel.extinction, &channel.scattering, &channel.forward, &channel.emission}) {
-      if (!values->empty()) (*values)[i] *= scale;
+// What a deep medium reflects does not depend on its density, whereas a cell that hid its own middle would put the lit
+// skin in the wrong place. So thick cells are thinned, keeping their albedo, and the more so the nearer the surface.
+void thin_thick_cells(const GridShape& shape, GridMatter::Channel& channel) {
+  constexpr float kThickestOuterCell = 1.5F;
+  constexpr int kDeeperLayers = 2;
+  if (std::ranges::max(channel.extinction) <= kThickestOuterCell) return;
+  std::vector<float> thinned = channel.extinction;
+  for (float& value : thinned) value = std::min(value, kThickestOuterCell);
+  const int row = shape.size.x;
+  const int plane = row * shape.size.y;
+  for (int layer = 0; layer < kDeeperLayers; ++layer) {
+    const std::vector<float> before = thinned;
+    for (int i = plane; i < shape.count() - plane; ++i) {
+      if (channel.extinction[i] == before[i]) continue;
+      const float cover = std::min({before[i - 1], before[i + 1], before[i - row], before[i + row], before[i - plane], before[i + plane]});
+      thinned[i] = std::min(channel.extinction[i], kThickestOuterCell + 2 * cover);
     }
   }
+  for (std::size_t i = 0; i < channel.emission.size(); ++i) {
+    if (thinned[i] == channel.extinction[i]) continue;
+    const float scale = thinned[i] / channel.extinction[i];
+    channel.emission[i] *= scale;
+    for (std::vector<float>& values : channel.scattering) values[i] *= scale;
+  }
+  channel.extinction = std::move(thinned);
 }
 
 // Looks a short way along each axis from each node.
@@ -151,7 +168,7 @@ GridMatter::GridMatter(const Stage& stage, const GridShape& shape, const SolidTr
   const bool multiple = stage.multiple_scattering;
   for (Channel& channel : channels) {
     channel.extinction.resize(shape.count());
-    if (multiple) channel.scattering = channel.forward = channel.emission = channel.extinction;
+    if (multiple) channel.scattering.fill(channel.emission = channel.extinction);
   }
   const auto add = [&](const std::vector<float>& density, const Material& material, Rgb emission) {
     const Phase phase(material, multiple);
@@ -159,8 +176,9 @@ GridMatter::GridMatter(const Stage& stage, const GridShape& shape, const SolidTr
     tbb::parallel_for(0, 3, [&](int c) {
       const double scattering = material.scattering[c] * shape.cell;
       add_scaled(density, material.absorption[c] * shape.cell + scattering * (1 - phase.peak), channels[c].extinction);
-      add_scaled(density, scattering * (1 - phase.peak), channels[c].scattering);
-      add_scaled(density, scattering * (phase.moments[0] - phase.peak), channels[c].forward);
+      add_scaled(density, scattering * (1 - phase.peak), channels[c].scattering[0]);
+      add_scaled(density, scattering * (phase.moments[0] - phase.peak), channels[c].scattering[1]);
+      add_scaled(density, scattering * (phase.moments[1] - phase.peak), channels[c].scattering[2]);
       if (emission[c] > 0) add_scaled(density, emission[c] * shape.cell, channels[c].emission);
     });
   };
@@ -177,7 +195,7 @@ GridMatter::GridMatter(const Stage& stage, const GridShape& shape, const SolidTr
       for (std::size_t i = 0; i < channels[c].emission.size(); ++i) channels[c].emission[i] += means[i][c];
     }
   }
-  tbb::parallel_for(0, 3, [&](int c) { thin_thick_cells(channels[c]); });
+  tbb::parallel_for(0, 3, [&](int c) { thin_thick_cells(shape, channels[c]); });
   if (solids != nullptr) close_nodes_in_solids(shape, shape.node_from_world().box(solid_bounds(stage)), *solids, open);
 }
 

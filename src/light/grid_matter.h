@@ -9,16 +9,12 @@
 namespace sfumato {
 
 // A stage's media, fog and emitters, averaged over the cell round each node of a grid. Coefficients are for the length
-// of a cell, and leave out the peaks of phase functions.
+// of a cell, and leave out the peaks of phase functions. Cells that are thick to light are thinned.
 struct GridMatter {
-  // A thicker cell is thinned to this, keeping its albedo. What a deep medium reflects does not depend on its density,
-  // whereas a cell that hid its own middle would put the lit skin in the wrong place.
-  static constexpr float kThickestCell = 1.5F;
-
   struct Channel {
     std::vector<float> extinction;
-    std::vector<float> scattering;  // Empty with single scattering, like the next two.
-    std::vector<float> forward;     // Scattering times the mean cosine.
+    // Times each Legendre moment of the phase function. Empty with single scattering, like the next.
+    std::array<std::vector<float>, 3> scattering;
     std::vector<float> emission;
   };
 

@@ -25,18 +25,18 @@ HWY_INLINE void sweep_vector(const Sweep& sweep, const SweepData& data, int slot
   const std::ptrdiff_t slots = sweep.rows.slots();
   const Float extinction = load(data.extinction + slot);
   const Float open = load(data.open + slot);
-  Float source[4];
+  Float source[kMoments];
   Float sums[kMoments];
-#pragma GCC unroll 4
-  for (int k = 0; k < 4; ++k) source[k] = load(data.source + k * slots + slot) * open;
+#pragma GCC unroll 9
+  for (int k = 0; k < kMoments; ++k) source[k] = load(data.source + k * slots + slot) * open;
 #pragma GCC unroll 9
   for (int k = 0; k < kMoments; ++k) sums[k] = load(data.moments + k * slots + slot);
   for (const Sweep::Bundle& bundle : sweep.bundles) {
     float* line = *lines++ + column;
     const Float reach = splat(bundle.step_cells * (kAtNodes ? 0.25F : 0.5F));
     Float added = source[0];
-#pragma GCC unroll 3
-    for (int k = 1; k < 4; ++k) added = hn::MulAdd(source[k], splat(bundle.harmonics[k]), added);
+#pragma GCC unroll 8
+    for (int k = 1; k < kMoments; ++k) added = hn::MulAdd(source[k], splat(bundle.harmonics[k]), added);
     const Float dimming = reciprocal(hn::MulAdd(extinction, reach, splat(1)));
     const Float entering = load(line) * open;
     Float radiance = hn::MulAdd(added, reach, entering) * dimming;

@@ -19,7 +19,7 @@ struct Ordinate {
 struct SweepData {
   const float* extinction;
   const float* open;
-  const float* source;  // The four first moments of the radiance that a cell's length adds.
+  const float* source;  // The moments of the radiance that a cell's length adds.
   float* moments;
   float* lines;  // The radiance with which each line enters the grid. The sweep spoils it.
 };

@@ -132,16 +132,18 @@ HWY_INLINE Float phase(float anisotropy, Float cosine) {
   return scale * r * r * r;
 }
 
-HWY_INLINE Float phase(const std::array<float, 2>& anisotropy, float second_weight, Float cosine) {
-  const Float first = phase(anisotropy[0], cosine);
-  return second_weight == 0 ? first : lerp(first, phase(anisotropy[1], cosine), splat(second_weight));
-}
-
 // For light that has come through `peak_depth` of the peaks of phase functions, which blur its direction.
 HWY_INLINE Float phase(const Phase& lobes, Float cosine, Float peak_depth) {
-  const Float sharp = phase(lobes.anisotropy, lobes.second_weight, cosine);
+  const auto [g, h] = lobes.anisotropy;
+  const float w = lobes.second_weight;
+  const Float sharp = w == 0 ? phase(g, cosine) : lerp(phase(g, cosine), phase(h, cosine), splat(w));
   if (lobes.peak == 0) return sharp;
-  return lerp(phase(lobes.blurred_anisotropy, lobes.second_weight, cosine), sharp, exp_negative(peak_depth));
+  // The blurred function is whatever makes the second order of scattering exact, beside what the grid carries.
+  Float twice = phase(g * g, cosine);
+  if (w > 0) twice = lerp(lerp(twice, phase(g * h, cosine), splat(2 * w / (1 + w))), phase(h * h, cosine), splat(w * w));
+  const Vec3f rest = lobes.twice_by_rest;
+  const Float by_peak = twice - hn::MulAdd(hn::MulAdd(splat(rest.z), cosine, splat(rest.y)), cosine, splat(rest.x));
+  return lerp(hn::Max(by_peak, zero()) * splat(1 / lobes.peak), sharp, exp_negative(peak_depth));
 }
 
 // The radiance that a medium of unit scattering sends back along `view`, of unit length, from the `visible` fraction of

@@ -32,8 +32,8 @@ class Transport {
       : sweeps_(sweeps),
         slots_(rows.slots()),
         extinction_(rows.packed(grid.matter.channels[channel].extinction)),
-        scattering_(rows.packed(grid.matter.channels[channel].scattering)),
-        forward_(rows.packed(grid.matter.channels[channel].forward)),
+        scattering_(rows.packed(grid.matter.channels[channel].scattering[0])),
+        forward_(rows.packed(grid.matter.channels[channel].scattering[1])),
         open_(rows.packed(grid.matter.open)) {}
 
   // What is scattered of the light that comes directly, of that which enters along each sweep's lines, and of emission.
@@ -42,8 +42,10 @@ class Transport {
       sweeps_[i].add_cell_means(
           {extinction_.data(), open_.data(), emission.data(), moments.data(), entering[i][channel].data()});
     }
-    for (std::size_t i = 0; i < moments.size(); ++i)
-      moments[i] *= (i < slots_ ? scattering_ : forward_)[i % slots_] * open_[i % slots_];
+    for (std::size_t first = 0; first < moments.size(); first += slots_) {
+      const Values& share = first == 0 ? scattering_ : forward_;
+      for (std::size_t i = 0; i < slots_; ++i) moments[first + i] *= share[i] * open_[i];
+    }
     return moments;
   }
 
@@ -81,13 +83,14 @@ float normalise(Values& values) {
   return most;
 }
 
-Values emission_moments(const LightGrid& grid, int channel, const GridRows& rows) {
+Values emission_moments(const LightGrid& grid, int channel, const GridRows& rows, std::size_t count) {
   Values moments = rows.packed(grid.matter.channels[channel].emission);
-  moments.resize(4 * moments.size());
+  moments.resize(count * moments.size());
   return moments;
 }
 
-// The light of all orders that each slot scatters.
+// The light that each slot scatters, however often it has been before. Only that which came straight from a source is
+// lopsided enough to need more than four moments.
 Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const GridLights& lights) {
   const Ordinates ordinates = diagonal_ordinates();
   std::vector<Sweep> sweeps;
@@ -97,12 +100,15 @@ Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const Grid
         entering_light(grid, sweeps.emplace_back(grid.shape, rows, face / 2, ordinates[face]), kDiagonals, lights));
   }
   Colours once = direct_moments(grid, rows, lights);
+  Colours second_order;
   Colours solution;
   Vec3f scale;
   const auto solve = [&](int c) {
     const FlushDenormals flush;
     Transport transport(grid, c, rows, sweeps);
-    once[c] = transport.scattered_once(std::move(once[c]), entering, c, emission_moments(grid, c, rows));
+    second_order[c].assign(once[c].begin() + std::ptrdiff_t{4} * rows.slots(), once[c].end());
+    once[c].resize(std::size_t{4} * rows.slots());
+    once[c] = transport.scattered_once(std::move(once[c]), entering, c, emission_moments(grid, c, rows, 4));
     scale[c] = normalise(once[c]);
     solution[c] = once[c];
     if (scale[c] == 0) return;
@@ -122,6 +128,11 @@ Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const Grid
   tbb::parallel_for(grid.matter.grey ? 1 : 0, 3, [&](int c) { tbb::this_task_arena::isolate([&] { solve(c); }); });
   for (int c = 0; c < 3; ++c) {
     for (float& value : solution[c]) value *= scale[c];
+    const Values share = rows.packed(grid.matter.channels[c].scattering[2]);
+    for (std::size_t first = 0; first < second_order[c].size(); first += share.size()) {
+      for (std::size_t i = 0; i < share.size(); ++i) second_order[c][first + i] *= share[i];
+    }
+    solution[c].insert(solution[c].end(), second_order[c].begin(), second_order[c].end());
   }
   return solution;
 }
@@ -141,10 +152,10 @@ void gather_along(std::initializer_list<int> axes, const GridRows& rows, const C
   tbb::parallel_for(0, 3, [&](int c) {
     extinction[c] = rows.packed(grid.matter.channels[c].extinction);
     moments[c].resize(kHarmonics * slots);
-    source[c] = scattered[c].empty() ? Values(4 * slots) : emission_moments(grid, c, rows);
+    source[c] = scattered[c].empty() ? Values(kHarmonics * slots) : emission_moments(grid, c, rows, kHarmonics);
     for (std::size_t slot = 0; slot < slots && !scattered[c].empty(); ++slot) {
       const int own = own_slot(slot);
-      for (int k = 0; k < 4 && own >= 0; ++k) source[c][k * slots + slot] += scattered[c][k * own_slots + own];
+      for (int k = 0; k < kHarmonics && own >= 0; ++k) source[c][k * slots + slot] += scattered[c][k * own_slots + own];
     }
   });
   const Ordinates ordinates = even_ordinates(lights.ordinates_across);
@@ -196,7 +207,7 @@ void solve_grid(LightGrid& grid, const GridLights& lights) {
   const std::vector<std::uint8_t> wanted =
       lights.solids != nullptr ? std::vector<std::uint8_t>(shape.count(), 1) : nodes_near_matter(shape, grid.matter);
   const GridRows rows(shape, wanted, 0);
-  const bool multiple = !grid.matter.channels[0].scattering.empty();
+  const bool multiple = !grid.matter.channels[0].emission.empty();
   const Colours scattered = multiple && rows.slots() > 0 ? solve_scattering(grid, rows, lights) : Colours();
 
   grid.moments.assign(rows.slots() + 1, {});
@@ -208,7 +219,7 @@ void solve_grid(LightGrid& grid, const GridLights& lights) {
   gather_along({1, 2}, rows, scattered, lights, grid);
   gather_along({0}, GridRows(shape, wanted, 1), scattered, lights, grid);
 
-  for (GridMatter::Channel& channel : grid.matter.channels) channel.scattering = channel.forward = Values();
+  for (GridMatter::Channel& channel : grid.matter.channels) channel.scattering = {};
   if (lights.solids == nullptr) return;
   fill_closed_nodes(grid);
   for (int c = 0; c < 3 && multiple; ++c) {

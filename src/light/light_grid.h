@@ -37,7 +37,7 @@ struct GridLights {
 // Finds the moments of a grid that has its matter, and whose outer grid is solved. Throws Cancelled.
 void solve_grid(LightGrid& grid, const GridLights& lights);
 
-// The four first moments of the light that comes straight from the sources, for each colour, by slot.
+// The moments of the light that comes straight from the sources, for each colour, by slot.
 std::array<std::vector<float>, 3> direct_moments(const LightGrid& grid, const GridRows& rows, const GridLights& lights);
 
 }  // namespace sfumato

@@ -10,9 +10,18 @@ Phase::Phase(const Material& material, bool multiple_scattering)
     const float weight = lobe == 0 ? 1 - second_weight : second_weight;
     moments[0] += weight * g;
     moments[1] += weight * g * g;
-    if (multiple_scattering && g > 0) peak += weight * g * g;
-    blurred_anisotropy[lobe] = g * std::sqrt(std::abs(g));
+    // With this peak, a rest of second order has the lobe's first two moments, and its value straight backward.
+    const float backward = (1 - g) / ((1 + g) * (1 + g));
+    if (multiple_scattering && g > 0) peak += weight * std::max(1 - 3 * g + 5 * g * g - backward, 0.0F) / 3;
   }
+  constexpr float kLeastPeak = 0.01F;
+  if (peak < kLeastPeak) {
+    peak = 0;
+    return;
+  }
+  const float first = 3 * (moments[0] - peak) * moments[0];
+  const float second = 5 * (moments[1] - peak) * moments[1];
+  twice_by_rest = Vec3f{1 - peak - second / 2, first, 1.5F * second} / static_cast<float>(4 * kPi);
 }
 
 }  // namespace sfumato

@@ -17,10 +17,11 @@ struct Phase {
   [[nodiscard]] bool is_isotropic() const { return anisotropy[0] == 0 && second_weight == 0; }
 
   std::array<float, 2> anisotropy{};          // Of the two lobes.
-  std::array<float, 2> blurred_anisotropy{};  // The same, for light that a peak has already turned a little.
   float second_weight = 0;
   std::array<float, 2> moments{};  // The first and second Legendre moments: g and g^2 for one lobe.
   float peak = 0;                  // The share of scattering that is in the peak; 0 with single scattering.
+  // The share of light scattered twice that the grid carries: the coefficients of 1, the cosine and its square.
+  Vec3f twice_by_rest;
 };
 
 // The part of a material's extinction that only scatters light into the peak.

@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "light/smooth_lookup.cc"
 #include <hwy/foreach_target.h>
 
+#include "light/harmonics-inl.h"
 #include "light/smooth_light-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -20,12 +21,10 @@ constexpr float kFadeOutCells = 8;  // Beyond the outer grid, its light gives wa
 // How much each moment counts toward the answer.
 struct Response {
   HWY_INLINE Response(const Float3& travel, float first_order, float second_order) {
-    const auto& [x, y, z] = travel;
-    const Float polynomials[kHarmonics] = {
-        splat(1), x, y, z, x * y, y * z, z * x, x * x - y * y, splat(2) * z * z - x * x - y * y};
+    const Harmonics harmonics(travel);
     const float by_order[3] = {1, first_order, second_order};
-    for (int k = 0; k < kHarmonics; ++k)
-      weights[k] = polynomials[k] * splat(kHarmonicScales[k] * by_order[order_of_harmonic(k)]);
+#pragma GCC unroll 9
+    for (int k = 0; k < kHarmonics; ++k) weights[k] = harmonics.values[k] * splat(by_order[order_of_harmonic(k)]);
   }
 
   [[nodiscard]] HWY_INLINE Float3 to(const NodeMoments& moments) const {
