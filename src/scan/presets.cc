@@ -59,11 +59,16 @@ Transfer hounsfield_preset(std::string_view name) {
              {300, kIvory, 0.95}}};
   }
   if (name == "lung") {
-    return {{{-930, {0.25, 0.45, 0.8}, 0},
-             {-820, {0.3, 0.5, 0.8}, 0.008},
-             {-680, {0.7, 0.5, 0.55}, 0.03},
-             {-480, {0.85, 0.35, 0.28}, 0.3},
-             {-300, {0.85, 0.35, 0.28}, 0}}};
+    // The skin passes through the same values, but steeply.
+    constexpr Rgb kBlue{0.3, 0.52, 0.85};
+    constexpr Rgb kPink{0.9, 0.42, 0.34};
+    return {{{-920, kBlue, 0},
+             {-840, kBlue, 0.016},
+             {-700, {0.65, 0.58, 0.7}, 0.04},
+             {-520, kPink, 0.15},
+             {-400, kPink, 0}},
+            1,
+            {{80, 1}, {240, 0}}};
   }
   return {{{110, {0.3, 0.01, 0.01}, 0},
            {180, kBlood, 0.45},
@@ -72,10 +77,10 @@ Transfer hounsfield_preset(std::string_view name) {
            {1400, kEnamel, 0.95}}};
 }
 
-// Opacities are those of a hundredth of the scan, so that neither its unit nor its spacing matters.
+// Opacities are those of a two-hundredth of the scan, so that neither its unit nor its spacing matters.
 Transfer fitted_preset(std::string_view name, const ScanSurvey& survey) {
   const Landmarks marks(survey);
-  const double unit = survey.extent() / 100;
+  const double unit = survey.extent() / 200;
   if (name == "mr") {
     return {{{marks.at(-0.35), {0.5, 0.22, 0.14}, 0},
              {marks.at(0), kSkin, 0.7},

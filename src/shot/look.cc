@@ -42,7 +42,7 @@ constexpr Mood kCloudMood{{30, 2.2, 6}, {0.025, 0.038, 0.07}, kDusk};
 constexpr Mood kFireMood{{7, 0.6, 5}, {0.012, 0.016, 0.03}, {0.006, 0.007, 0.011}};
 constexpr Mood kMixedMood{{12, 1.3, 4}, {0.04, 0.055, 0.09}, kDusk};
 constexpr Mood kSolidMood{{5, 0.9, 2.5}, {0.05, 0.06, 0.09}, kDusk};
-constexpr Mood kScanMood{{2.9, 0.55, 1.5}, Rgb::all(kScanAmbient), {0.012, 0.015, 0.022}, &kScanRig, "standard"};
+constexpr Mood kScanMood{{3.2, 0.55, 1.5}, Rgb::all(kScanAmbient), {0.012, 0.015, 0.022}, &kScanRig, "standard"};
 constexpr Mood kGreyMood{kScanMood.irradiance, kScanMood.ambient, {}, &kScanRig, "standard"};
 
 // Optical depths along a typical line through a volume.

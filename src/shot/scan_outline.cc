@@ -1,13 +1,14 @@
 #include "shot/scan_outline.h"
 
 #include "scan/scan_survey.h"
+#include "shot/survey.h"
 
 namespace sfumato {
 
 namespace {
 
-constexpr std::size_t kEnoughPoints = 400;
-constexpr std::size_t kMostVoxels = 10'000'000;
+constexpr std::size_t kEnoughPoints = 4000;
+constexpr std::size_t kMostVoxels = 1'500'000;
 constexpr double kStrayShare = 0.0004;
 constexpr double kFaintestDepth = 1;  // The optical depth, across the whole scan, of what is only haze.
 constexpr double kDarkestGrey = 0.1;
@@ -44,7 +45,7 @@ std::vector<Vec3> seen_points(const ScanVolume& volume, std::size_t most_voxels)
   return points;
 }
 
-void drop_strays(std::vector<Vec3>& points) {
+std::vector<Vec3> outermost_but_strays(std::vector<Vec3> points) {
   const auto strays = static_cast<std::ptrdiff_t>(kStrayShare * static_cast<double>(points.size()));
   Box box;
   for (int axis = 0; axis < 3; ++axis) {
@@ -55,7 +56,14 @@ void drop_strays(std::vector<Vec3>& points) {
     box.high[axis] = points[strays][axis];
   }
   const Vec3 slack = box.size() * 0.06 + Vec3::all(1e-4 * box.radius());
-  std::erase_if(points, [&](Vec3 p) { return least(p - box.low + slack) < 0 || least(box.high + slack - p) < 0; });
+  Mesh kept;
+  std::vector<Vec3f>& positions = kept.parts.emplace_back().positions;
+  for (const Vec3& point : points) {
+    if (least(point - box.low + slack) < 0 || least(box.high + slack - point) < 0) continue;
+    positions.push_back(point.as<float>());
+    kept.bounds.include(point);
+  }
+  return mesh_outline(kept);
 }
 
 // Where the plane crosses the edges of the box.
@@ -87,7 +95,7 @@ void add_outline(const ScanVolume& volume, std::vector<Vec3>& world_points) {
     points = seen_points(volume, voxels);
     if (8 * voxels > finest) break;
   }
-  if (!points.empty()) drop_strays(points);
+  if (!points.empty()) points = outermost_but_strays(std::move(points));
   world_points.insert(world_points.end(), points.begin(), points.end());
   if (world_points.size() == before) world_points.insert(world_points.end(), corners.begin(), corners.end());
 }
