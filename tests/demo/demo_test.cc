@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 #include <tbb/task_arena.h>
 
+#include "demo/phantom.h"
 #include "demo/procedural.h"
 #include "demo/scenes.h"
 #include "sfumato/error.h"
@@ -24,6 +25,21 @@ TEST(Procedural, VolumesHaveAboutTheVoxelsAskedForAndKeepTheirSize) {
 TEST(Procedural, VolumesDoNotDependOnTheThreads) {
   const auto sum = [] { return procedural_volume("cloud", 1e5).at("density").field->summary().sum; };
   EXPECT_EQ(tbb::task_arena(1).execute(sum), sum());
+}
+
+TEST(Procedural, ThePhantomHasItsOrgansOnTheirOwnSidesAtAnyResolution) {
+  for (const double voxels : {3e5, 1e6}) {
+    const Scan phantom = make_phantom(voxels);
+    const auto at = [&](Vec3 patient) {
+      return phantom.sample(phantom.layout().world_from_voxel.inverse().point(patient));
+    };
+    EXPECT_NEAR(static_cast<double>(phantom.layout().voxel_count()) / voxels, 1, 0.05);
+    EXPECT_EQ(phantom.least(), -1000);
+    EXPECT_NEAR(at({38, -24, 4}), 340, 1);  // The heart's blood, on the left.
+    EXPECT_LT(at({54, -22, -48}), -900);    // Gas in the stomach, with the liver opposite.
+    EXPECT_GT(at({-54, -22, -48}), 30);
+    EXPECT_NEAR(at({0, 53, 41}), 1000, 60);  // The spine, behind.
+  }
 }
 
 TEST(Procedural, EveryMeshAndTextureIsWhole) {
