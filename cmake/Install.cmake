@@ -3,7 +3,7 @@
 #   runtime       the command, the library and its modules
 #   development   the headers and the CMake package
 #   viewer        the window behind `sfumato view`, and its desktop entry
-#   extras        the man page, shell completion and the Blender add-on
+#   extras, zsh   the manual, the man page, shell completion and the Blender add-on; see packaging/ and blender/
 
 include(CMakePackageConfigHelpers)
 
