@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <condition_variable>
 #include <cstdio>
@@ -106,12 +107,13 @@ class Server {
   void answer(const std::string& line) {
     const Json request = Json::parse(line);
     id_ = request.at("id").get<int>();
-    if (!request.contains("scene")) return;
 
     SceneArguments arguments;
     arguments.quality = request.at("quality").get<std::string>();
     arguments.threads = std::max(request.at("threads").get<int>(), 0);
     RenderOptions options = render_options(arguments);
+    const auto [x, y, width, height] = request.at("region").get<std::array<int, 4>>();
+    options.region = Region{x, y, width, height};
     double last_report = seconds_since_start();
     options.progress = [&](double fraction) {
       if (const double now = seconds_since_start(); now > last_report + kSecondsBetweenReports) {

@@ -7,12 +7,12 @@ namespace sfumato::cli {
 //
 // Every message is one line of JSON. The first that goes out is {"protocol": 1}.
 //
-//   In    {"id", "scene", "quality", "threads"}   Cancels the frame in hand and renders this one. "scene" is a string.
-//         {"id"}                                  Only cancels.
-//   Out   {"id", "progress"}, {"id", "warning"}   Any number of these, and then, unless it is cancelled, one of:
-//         {"id", "error"}
-//         {"id", "width", "height", "depth"}      Followed by 32-bit floats from the top row down: RGBA, and then Z if
-//                                                 "depth" is true.
+//   In    {"id", "scene", "region", "quality", "threads"}
+//             Cancels the frame in hand, and renders this one. "scene" is a string, "region" is [x, y, width, height].
+//   Out   {"id", "progress"} and {"id", "warning"}, any number of times. Then, unless the frame is cancelled:
+//         {"id", "error"}, or
+//         {"id", "width", "height", "depth"}
+//             Followed by 32-bit floats from the top row down: RGBA, and then Z if "depth" is true.
 void run_blender_pipe();
 
 }  // namespace sfumato::cli
