@@ -13,8 +13,11 @@ FLOAT, UNSIGNED_INT = 5126, 5125
 TRIANGLE_MESH = {"asset": {"version": "2.0"}, "scene": 0, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}]}
 
 
-def encode(attributes: dict[str, Any], triangles: Any, texture: str | None) -> bytes:
-    """`attributes` has a row for each vertex under glTF's names. `texture` is a picture's path, and is embedded."""
+def encode(attributes: dict[str, Any], triangles: Any, texture: str | None, gloss: tuple[float, float] | None) -> bytes:
+    """`attributes` has a row for each vertex under glTF's names. `texture` is a picture's path, and is embedded.
+
+    `gloss` is how metallic and how rough the surface is. With neither, there is no material, which Sfumato draws matte.
+    """
     data = bytearray()
     views: list[Json] = []
     accessors: list[Json] = []
@@ -33,14 +36,18 @@ def encode(attributes: dict[str, Any], triangles: Any, texture: str | None) -> b
     positions = attributes["POSITION"]
     accessors[indices["POSITION"]] |= {"min": positions.min(axis=0).tolist(), "max": positions.max(axis=0).tolist()}
     primitive = {"attributes": indices, "indices": add_accessor(np.ravel(triangles), UNSIGNED_INT, "SCALAR")}
-    material: Json = {"metallicFactor": 0, "roughnessFactor": 1}
-    document: Json = {**TRIANGLE_MESH, "meshes": [{"primitives": [{**primitive, "material": 0}]}]}
+    document: Json = {**TRIANGLE_MESH, "meshes": [{"primitives": [primitive]}]}
+    metallic, roughness = gloss or (0, 1)
+    material: Json = {"metallicFactor": metallic, "roughnessFactor": roughness}
+    if gloss or texture:
+        primitive["material"] = 0
+        document["materials"] = [{"pbrMetallicRoughness": material}]
     if texture:
         picture = Path(texture).read_bytes()
         kind = "image/png" if picture.startswith(b"\x89PNG") else "image/jpeg"
         document |= {"images": [{"bufferView": add_view(picture), "mimeType": kind}], "textures": [{"source": 0}]}
         material["baseColorTexture"] = {"index": 0}
-    document |= {"materials": [{"pbrMetallicRoughness": material}], "accessors": accessors, "bufferViews": views}
+    document |= {"accessors": accessors, "bufferViews": views}
     text = json.dumps({**document, "buffers": [{"byteLength": len(data)}]}).encode()
     text += b" " * (-len(text) % 4)
     header = struct.pack("<4sIII4s", b"glTF", 2, 28 + len(text) + len(data), len(text), b"JSON")

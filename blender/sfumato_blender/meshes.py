@@ -55,7 +55,7 @@ def _encode(mesh: Any, slot: int, slots: int, look: Surface, baked: Any) -> byte
         normals = corners["NORMAL"] @ (np.cross(y, z), np.cross(z, x), np.cross(x, y))
         corners["NORMAL"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
     a, b, c = corners["POSITION"][triangles.reshape(-1, 3).T]
-    return glb_file.encode(corners, triangles, look.texture) if np.cross(b - a, c - a).any() else None
+    return glb_file.encode(corners, triangles, look.texture, look.gloss) if np.cross(b - a, c - a).any() else None
 
 
 def add_mesh(job: Job, item: Any, matrix: Any) -> None:
@@ -69,7 +69,7 @@ def add_mesh(job: Job, item: Any, matrix: Any) -> None:
             job.note(item, "it needs a UV map to show a picture")
         if look.color_attribute is not None and not _color_layer(mesh, look.color_attribute):
             job.note(item, f'it has no colour attribute "{look.color_attribute}"')
-        detail = mesh.as_pointer(), slot, len(materials), look.texture, look.color_attribute, baked
+        detail = mesh.as_pointer(), slot, len(materials), look.texture, look.color_attribute, look.gloss, baked
         file = job.store.file(item, detail, ".glb", partial(_encode, mesh, slot, len(materials), look, baked))
         if file is None:
             continue

@@ -10,6 +10,7 @@ from .job import Job, Json, rgb
 from .nodes import Node, Term, output_node
 
 DEFAULT_GREY = 0.8
+METALS = ("BSDF_GLOSSY", "BSDF_ANISOTROPIC")
 CLEAR_SHADERS = ("BSDF_TRANSPARENT", "BSDF_GLASS", "BSDF_REFRACTION")
 
 
@@ -18,15 +19,30 @@ class Surface:
     keys: Json = field(default_factory=dict)
     texture: str | None = None  # A picture's path.
     color_attribute: str | None = None  # Empty for the mesh's default one.
+    gloss: tuple[float, float] | None = None  # Metallic and roughness.
+
+
+def _named(shader: Node, in_blender_4: str, before: str) -> str:
+    return in_blender_4 if in_blender_4 in shader.node.inputs else before
+
+
+def _gloss(shader: Node) -> tuple[float, float] | None:
+    if shader.kind == "BSDF_PRINCIPLED":
+        metallic = shader.number("Metallic")
+        if metallic <= 0 and shader.number(_named(shader, "Specular IOR Level", "Specular")) <= 0:
+            return None
+    elif shader.kind in METALS:
+        metallic = 1
+    else:
+        return None
+    return min(max(metallic, 0), 1), min(max(shader.number("Roughness"), 0), 1)
 
 
 def _principled(shader: Node) -> tuple[Term, bool]:
-    """Its colour, and whether that is a glow. Blender 4 renamed two of the inputs."""
-    inputs = shader.node.inputs
-    for name in ("Metallic", "Transmission", "Transmission Weight"):
-        if name in inputs and shader.number(name) > 0:
-            shader.note("is drawn matte")
-    glow = shader.value("Emission Color" if "Emission Color" in inputs else "Emission")
+    """Its colour, and whether that is a glow."""
+    if shader.number(_named(shader, "Transmission Weight", "Transmission")) > 0:
+        shader.note("is drawn without its transmission; lower its Alpha to see through it")
+    glow = shader.value(_named(shader, "Emission Color", "Emission"))
     glow = glow.times(shader.number("Emission Strength"))
     return (glow, True) if glow.factor.any() else (shader.value("Base Color"), False)
 
@@ -36,7 +52,7 @@ def _color(shader: Node) -> tuple[Term, bool]:
         return _principled(shader)
     if shader.kind == "EMISSION":
         return shader.value("Color").times(shader.number("Strength")), True
-    if shader.kind != "BSDF_DIFFUSE":
+    if shader.kind not in ("BSDF_DIFFUSE", *METALS):
         shader.note("is drawn matte")
     return shader.value("Color") if "Color" in shader.node.inputs else Term(np.full(3, DEFAULT_GREY)), False
 
@@ -79,9 +95,13 @@ def surface(job: Job, material: Any) -> Surface | None:
         return Surface({"holdout": True})
     color, glows = _color(strongest)
     found = _painted(color)
+    if "Normal" in strongest.node.inputs and strongest.node.inputs["Normal"].is_linked:
+        strongest.note("is drawn without its bump or normal map")
     if glows:
         strongest.note("glows, but lights nothing")
         found.keys["style"] = "flat"
+    else:
+        found.gloss = _gloss(strongest)
     if opacity < 1:
         found.keys["opacity"] = opacity
     return found
