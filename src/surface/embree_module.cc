@@ -9,13 +9,6 @@
 namespace sfumato {
 namespace {
 
-// One part of one solid. Its vertices are copied into the world, since a single level of hierarchy traces fastest.
-struct Shape {
-  int solid = 0;
-  const MeshPart* part = nullptr;
-  std::vector<Vec3f> world_normals;
-};
-
 using Lanes = std::array<int, kBundleRays>;  // -1 for a ray to trace, as Embree wants it.
 
 // Returns whether any ray is to be traced.
@@ -53,53 +46,50 @@ void store(Vec3f value, int lane, float (&to)[3][kBundleRays]) {
   to[2][lane] = value.z;
 }
 
-// Normals go through the inverse transpose.
-std::vector<Vec3f> world_normals(const MeshPart& part, const Affine& world_from_mesh) {
-  if (part.normals.empty() || world_from_mesh.determinant() == 0) return {};
-  const Affine inverse = world_from_mesh.inverse();
-  const Affine turn = Affine::from_columns(inverse.rows[0], inverse.rows[1], inverse.rows[2]);
+std::vector<Vec3f> world_normals(const PlacedPart& part) {
+  if (part.world_from_mesh.determinant() == 0) return {};
+  const Affine turn = part.normal_turn();
   std::vector<Vec3f> normals;
-  normals.reserve(part.normals.size());
-  for (const Vec3f& normal : part.normals) normals.push_back(normalize(turn.vector(normal.as<double>())).as<float>());
+  normals.reserve(part.shape->normals.size());
+  for (const Vec3f& normal : part.shape->normals)
+    normals.push_back(normalize(turn.vector(normal.as<double>())).as<float>());
   return normals;
 }
 
-Vec3f smooth_normal(const Shape& shape, unsigned triangle, Vec3f weights, Vec3f face_normal) {
-  if (shape.world_normals.empty()) return face_normal;
-  Vec3f sum;
-  for (int corner = 0; corner < 3; ++corner) {
-    const Vec3f normal = shape.world_normals[shape.part->triangles[triangle][corner]];
-    sum += normal * std::copysign(weights[corner], dot(normal, face_normal));
-  }
-  const float size = length(sum);
-  return size > 1e-6F ? sum * (1 / size) : face_normal;
-}
+// A triangle that a ray has met, as Embree tells it.
+struct Meeting {
+  unsigned part, triangle;
+  float t, u, v;
+  Vec3 across;
 
-Vec3f file_color(const MeshPart& part, unsigned triangle, Vec3f weights) {
-  Vec3f color = part.color.as<float>();
-  if (!part.colors.empty()) {
-    const auto& [a, b, c] = part.triangles[triangle];
-    color = color * (part.colors[a] * weights.x + part.colors[b] * weights.y + part.colors[c] * weights.z);
-  }
-  if (part.texture && !part.uvs.empty()) {
-    const auto& [a, b, c] = part.triangles[triangle];
-    const float u = dot(weights, {part.uvs[a][0], part.uvs[b][0], part.uvs[c][0]});
-    const float v = dot(weights, {part.uvs[a][1], part.uvs[b][1], part.uvs[c][1]});
-    color = color * part.texture->sample(u, v, Texture::Edge::kRepeat).as<float>();
-  }
-  return color;
-}
+  [[nodiscard]] bool on_edge() const { return std::min({u, v, 1 - u - v}) < 1e-6F; }
+};
 
+// Notes each hit and rejects it, so that the ray goes on.
+struct CollectingContext : RTCIntersectContext {
+  std::vector<Meeting>* meetings = nullptr;
+
+  static void collect(const RTCFilterFunctionNArguments* arguments) {
+    const RTCHit hit = rtcGetHitFromHitN(arguments->hit, arguments->N, 0);
+    static_cast<CollectingContext*>(arguments->context)
+        ->meetings->push_back({hit.geomID,
+                               hit.primID,
+                               RTCRayN_tfar(arguments->ray, arguments->N, 0),
+                               hit.u,
+                               hit.v,
+                               {hit.Ng_x, hit.Ng_y, hit.Ng_z}});
+    arguments->valid[0] = 0;
+  }
+};
+
+// The vertices are copied into the world, since a single level of hierarchy traces fastest.
 class EmbreeTracer final : public SolidTracer {
  public:
-  EmbreeTracer(RTCDevice device, std::span<const Solid> solids)
-      : solids_(solids.begin(), solids.end()), scene_(rtcNewScene(device), rtcReleaseScene) {
-    rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST);  // No ray slips between two triangles.
-    for (std::size_t solid = 0; solid < solids_.size(); ++solid) {
-      for (const MeshPart& part : solids_[solid].mesh->parts) {
-        if (!part.triangles.empty()) attach(device, static_cast<int>(solid), part);
-      }
-    }
+  EmbreeTracer(RTCDevice device, std::span<const Solid> solids, PartChoice choice)
+      : choice_(choice), parts_(placed_parts(solids, choice)), scene_(rtcNewScene(device), rtcReleaseScene) {
+    // Robust, so that no ray slips between two triangles.
+    rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST | RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION);
+    for (const PlacedPart& part : parts_) attach(device, part);
     rtcCommitScene(scene_.get());
     if (const RTCError error = rtcGetDeviceError(device); error != RTC_ERROR_NONE) {
       throw std::runtime_error("Embree could not prepare the meshes: error " + std::to_string(error));
@@ -131,12 +121,32 @@ class EmbreeTracer final : public SolidTracer {
     for (int i = 0; i < kBundleRays; ++i) rays.far[i] = live[i] != 0 && packet.tfar[i] < 0 ? -1 : rays.far[i];
   }
 
-  void recolor(std::span<const Solid> solids) override {
-    for (std::size_t i = 0; i < solids_.size(); ++i) solids_[i].color = solids[i].color;
+  void find_all(const Ray& ray, double far, std::vector<SurfaceHit>& hits) const override {
+    thread_local std::vector<Meeting> meetings;
+    meetings.clear();
+    CollectingContext context;
+    rtcInitIntersectContext(&context);
+    context.filter = CollectingContext::collect;
+    context.meetings = &meetings;
+    const Vec3f from = ray.origin.as<float>();
+    const Vec3f along = ray.direction.as<float>();
+    RTCRayHit query{{from.x, from.y, from.z, 0, along.x, along.y, along.z, 0, static_cast<float>(far), ~0U}};
+    query.hit.geomID = query.hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
+    rtcIntersect1(scene_.get(), &context, &query);
+    for (auto meeting = meetings.begin(); meeting != meetings.end(); ++meeting) {
+      const auto repeats = [&](const Meeting& earlier) {
+        return earlier.part == meeting->part && std::abs(earlier.t - meeting->t) <= 1e-5F * meeting->t;
+      };
+      if (meeting->on_edge() && std::any_of(meetings.begin(), meeting, repeats)) continue;
+      hits.push_back(describe(*meeting, ray.direction));
+    }
   }
 
+  void recolor(std::span<const Solid> solids) override { parts_ = placed_parts(solids, choice_); }
+
  private:
-  void attach(RTCDevice device, int solid, const MeshPart& part) {
+  void attach(RTCDevice device, const PlacedPart& placed) {
+    const MeshPart& part = *placed.shape;
     const std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)> geometry(
         rtcNewGeometry(device, RTC_GEOMETRY_TYPE_TRIANGLE), rtcReleaseGeometry);
     auto* vertices = static_cast<Vec3f*>(rtcSetNewGeometryBuffer(
@@ -144,39 +154,56 @@ class EmbreeTracer final : public SolidTracer {
     void* triangles = rtcSetNewGeometryBuffer(geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3,
                                               sizeof(part.triangles[0]), part.triangles.size());
     if (vertices == nullptr || triangles == nullptr) throw std::bad_alloc();
-    const Affine& world_from_mesh = solids_[solid].world_from_mesh;
+    const Affine& world_from_mesh = placed.world_from_mesh;
     for (const Vec3f& position : part.positions) *vertices++ = world_from_mesh.point(position.as<double>()).as<float>();
     std::memcpy(triangles, part.triangles.data(), std::span(part.triangles).size_bytes());
     rtcCommitGeometry(geometry.get());
-    rtcAttachGeometryByID(scene_.get(), geometry.get(), shapes_.size());
-    shapes_.push_back({solid, &part, world_normals(part, world_from_mesh)});
+    rtcAttachGeometryByID(scene_.get(), geometry.get(), world_normals_.size());
+    world_normals_.push_back(world_normals(placed));
+  }
+
+  [[nodiscard]] SurfaceHit describe(const Meeting& meeting, Vec3 direction) const {
+    const PlacedPart& part = parts_[meeting.part];
+    const Corners& corners = part.shape->triangles[meeting.triangle];
+    const Vec3f weights{1 - meeting.u - meeting.v, meeting.u, meeting.v};
+    // In double, since the square of a small triangle's area underflows.
+    const Vec3 face_normal =
+        meeting.across * std::copysign(1 / length(meeting.across), -dot(meeting.across, direction));
+    SurfaceHit hit{meeting.t, &part, face_normal, face_normal, part.paint(corners, weights)};
+    if (world_normals_[meeting.part].empty()) return hit;
+    Vec3 sum;
+    for (int k = 0; k < 3; ++k) {
+      const Vec3 normal = world_normals_[meeting.part][corners[k]].as<double>();
+      sum += normal * std::copysign(weights[k], dot(normal, face_normal));
+    }
+    if (const double size = length(sum); size > 1e-6) hit.normal = sum * (1 / size);
+    return hit;
   }
 
   void describe(const RTCRayHit16& packet, int i, HitBundle& hits) const {
-    const RTCHit16& hit = packet.hit;
-    const Shape& shape = shapes_[hit.geomID[i]];
-    // In double, since the square of a small triangle's area underflows.
-    const Vec3 across{hit.Ng_x[i], hit.Ng_y[i], hit.Ng_z[i]};
-    const Vec3 direction{packet.ray.dir_x[i], packet.ray.dir_y[i], packet.ray.dir_z[i]};
-    const Vec3f face_normal = (across * std::copysign(1 / length(across), -dot(across, direction))).as<float>();
-    const Vec3f weights{1 - hit.u[i] - hit.v[i], hit.u[i], hit.v[i]};
-    const std::optional<Rgb>& color = solids_[shape.solid].color;
-    hits.solid[i] = shape.solid;
-    store(face_normal, i, hits.face_normal);
-    store(smooth_normal(shape, hit.primID[i], weights, face_normal), i, hits.normal);
-    store(color ? color->as<float>() : file_color(*shape.part, hit.primID[i], weights), i, hits.color);
+    const RTCHit16& met = packet.hit;
+    const SurfaceHit hit = describe(
+        {met.geomID[i], met.primID[i], packet.ray.tfar[i], met.u[i], met.v[i], {met.Ng_x[i], met.Ng_y[i], met.Ng_z[i]}},
+        {packet.ray.dir_x[i], packet.ray.dir_y[i], packet.ray.dir_z[i]});
+    hits.solid[i] = hit.part->solid;
+    hits.id[i] = hit.part->id;
+    store(hit.face_normal.as<float>(), i, hits.face_normal);
+    store(hit.normal.as<float>(), i, hits.normal);
+    store(hit.paint.color, i, hits.color);
   }
 
-  std::vector<Solid> solids_;
-  std::vector<Shape> shapes_;  // By Embree's geometry number.
+  PartChoice choice_;
+  std::vector<PlacedPart> parts_;  // By Embree's geometry number, like the next.
+  std::vector<std::vector<Vec3f>> world_normals_;
   std::unique_ptr<RTCSceneTy, void (*)(RTCScene)> scene_;
 };
 
 class EmbreeModule final : public TracerModule {
  public:
-  [[nodiscard]] std::unique_ptr<SolidTracer> make_tracer(std::span<const Solid> solids) const override {
+  [[nodiscard]] std::unique_ptr<SolidTracer> make_tracer(std::span<const Solid> solids,
+                                                         PartChoice choice) const override {
     if (device_ == nullptr) throw std::runtime_error("Embree could not start on this processor");
-    return std::make_unique<EmbreeTracer>(device_, solids);
+    return std::make_unique<EmbreeTracer>(device_, solids, choice);
   }
 
  private:

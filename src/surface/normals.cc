@@ -49,7 +49,7 @@ Vec3f normal_at(const Corner& corner, std::span<const Corner> neighbours) {
 
 void smooth_normals(MeshPart& part) {
   const std::vector<Corner> corners = corners_by_position(part);
-  MeshPart result{.name = part.name, .triangles = part.triangles, .color = part.color, .texture = part.texture};
+  MeshPart result{.triangles = part.triangles};
   for (auto first = corners.begin(); first != corners.end();) {
     const auto last =
         std::find_if(first, corners.end(), [&](const Corner& c) { return c.position != first->position; });
@@ -75,7 +75,11 @@ void smooth_normals(MeshPart& part) {
     }
     first = last;
   }
-  part = std::move(result);
+  part.positions = std::move(result.positions);
+  part.triangles = std::move(result.triangles);
+  part.normals = std::move(result.normals);
+  part.colors = std::move(result.colors);
+  part.uvs = std::move(result.uvs);
 }
 
 }  // namespace sfumato

@@ -5,8 +5,9 @@
 
 namespace sfumato {
 
-std::unique_ptr<SolidTracer> make_solid_tracer(std::span<const Solid> solids) {
-  return load_module<TracerModule>("embree").make_tracer(solids);
+std::unique_ptr<SolidTracer> make_solid_tracer(std::span<const Solid> solids, PartChoice choice) {
+  if (placed_parts(solids, choice).empty()) return nullptr;
+  return load_module<TracerModule>("embree").make_tracer(solids, choice);
 }
 
 }  // namespace sfumato

@@ -3,7 +3,7 @@
 #include <memory>
 #include <span>
 
-#include "surface/mesh.h"
+#include "surface/placed_part.h"
 
 namespace sfumato {
 
@@ -22,6 +22,15 @@ struct alignas(64) HitBundle {
   float normal[3][kBundleRays];       // The same, but smooth where the mesh is.
   float color[3][kBundleRays];
   int solid[kBundleRays];  // Index among the tracer's solids, or -1.
+  std::uint32_t id[kBundleRays];
+};
+
+// One of the surfaces that a ray passes.
+struct SurfaceHit {
+  double t = 0;
+  const PlacedPart* part = nullptr;
+  Vec3 face_normal, normal;  // As in a HitBundle.
+  Paint paint;
 };
 
 // Traces rays against two-sided solids. Safe to use from many threads.
@@ -35,10 +44,14 @@ class SolidTracer {
   // Makes `far` negative for each ray that meets a solid.
   virtual void occlude(RayBundle& rays) const = 0;
 
-  // Takes colours from `solids`, which has the meshes and transforms that the tracer was made from.
+  // Appends every surface along one ray, in no order. A ray through an edge or a vertex meets its surface once.
+  virtual void find_all(const Ray& ray, double far, std::vector<SurfaceHit>& hits) const = 0;
+
+  // Takes colours from `solids`, which has the same parts in the same places as those that the tracer was made from.
   virtual void recolor(std::span<const Solid> solids) = 0;
 };
 
-std::unique_ptr<SolidTracer> make_solid_tracer(std::span<const Solid> solids);
+// Null if there are no such parts.
+std::unique_ptr<SolidTracer> make_solid_tracer(std::span<const Solid> solids, PartChoice choice = PartChoice::kOpaque);
 
 }  // namespace sfumato

@@ -8,7 +8,8 @@ namespace sfumato {
 class TracerModule {
  public:
   virtual ~TracerModule() = default;
-  [[nodiscard]] virtual std::unique_ptr<SolidTracer> make_tracer(std::span<const Solid> solids) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<SolidTracer> make_tracer(std::span<const Solid> solids,
+                                                                 PartChoice choice) const = 0;
 };
 
 }  // namespace sfumato
