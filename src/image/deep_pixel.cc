@@ -1,15 +1,14 @@
 #include "image/deep_pixel.h"
 
 #include <algorithm>
-#include <array>
 #include <limits>
+#include <tuple>
 
 namespace sfumato {
 namespace {
 
 constexpr std::size_t kMostSurfaces = 16;
 constexpr int kShares = 12;  // Of the pixel's medium: each starts a sample.
-constexpr std::size_t kMostCuts = 4 * kShares + kMostSurfaces + 8;
 constexpr float kFar = std::numeric_limits<float>::infinity();
 
 // Behind this transmittance, dividing by it would only magnify rounding errors.
@@ -20,45 +19,63 @@ float glow(const RayPiece& piece) { return mean(abs(piece.radiance)); }
 bool is_blank(const RayPiece& piece) { return piece.alpha == 0 && piece.radiance == Vec3f{}; }
 
 // The depths at which the medium is divided into samples.
-class Cuts {
- public:
-  void add(float z) {
-    if (count_ < kMostCuts) depths_[count_++] = z;
-  }
+using Cuts = std::vector<float>;
 
-  void sort() {
-    std::sort(depths_.begin(), depths_.begin() + count_);
-    count_ = std::unique(depths_.begin(), depths_.begin() + count_) - depths_.begin();
-  }
+void tidy(Cuts& cuts) {
+  std::ranges::sort(cuts);
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+}
 
-  [[nodiscard]] std::span<const float> depths() const { return {depths_.data(), count_}; }
-
- private:
-  std::array<float, kMostCuts> depths_;
-  std::size_t count_ = 0;
-};
+// The joint sample is known by whichever adds more.
+void join(RayPiece& kept, const RayPiece& other) {
+  if (other.alpha > kept.alpha) std::tie(kept.id, kept.curvature) = std::tie(other.id, other.curvature);
+  kept.radiance += other.radiance;
+  kept.alpha += other.alpha;
+}
 
 // Front to back. Past the limit, the closest pairs join at the nearer depth.
-void collect_surfaces(std::span<const RayPiece> pieces, std::vector<RayPiece>& surfaces) {
+void collect_solids(std::span<const RayPiece> pieces, std::vector<RayPiece>& surfaces) {
   surfaces.clear();
   for (const RayPiece& piece : pieces) {
-    if (!is_surface(piece) || is_blank(piece)) continue;
-    surfaces.insert(std::ranges::upper_bound(surfaces, piece.z, {}, &RayPiece::z),
-                    {piece.z, piece.z, piece.radiance, piece.alpha});
+    if (!is_surface(piece) || is_blank(piece) || piece.layer > 0) continue;
+    surfaces.insert(std::ranges::upper_bound(surfaces, piece.z, {}, &RayPiece::z), piece)->z_back = piece.z;
     if (surfaces.size() == 1) continue;
     const auto gap = [&](std::size_t i) { return surfaces[i].z - surfaces[i - 1].z; };
     std::size_t closest = 1;
     for (std::size_t i = 2; i < surfaces.size(); ++i) closest = gap(i) < gap(closest) ? i : closest;
     if (gap(closest) > 0 && surfaces.size() <= kMostSurfaces) continue;
-    surfaces[closest - 1].radiance += surfaces[closest].radiance;
-    surfaces[closest - 1].alpha += surfaces[closest].alpha;
+    join(surfaces[closest - 1], surfaces[closest]);
     surfaces.erase(surfaces.begin() + static_cast<std::ptrdiff_t>(closest));
   }
 }
 
+// Puts the see-through layers among the surfaces. What the pixel's rays have seen of one layer of one part is a single
+// sample, at their mean depth.
+void add_layers(std::span<const RayPiece> pieces, std::vector<RayPiece>& surfaces) {
+  thread_local std::vector<const RayPiece*> layers;
+  layers.clear();
+  for (const RayPiece& piece : pieces) {
+    if (piece.layer > 0) layers.push_back(&piece);
+  }
+  if (layers.empty()) return;
+  std::ranges::sort(layers, {}, [](const RayPiece* piece) { return std::tuple(piece->id, piece->layer, piece); });
+  for (auto next = layers.begin(); next != layers.end();) {
+    RayPiece& layer = surfaces.emplace_back(**next++);
+    for (float rays = 2; next != layers.end() && (*next)->id == layer.id && (*next)->layer == layer.layer;
+         ++next, ++rays) {
+      layer.z = layer.z_back = layer.z + ((*next)->z - layer.z) / rays;
+      layer.curvature += ((*next)->curvature - layer.curvature) / rays;
+      layer.radiance += (*next)->radiance;
+      layer.alpha += (*next)->alpha;
+    }
+  }
+  // At one depth, layers lie in the order of their parts, and on top of a solid.
+  std::ranges::sort(surfaces, {}, [](const RayPiece& s) { return std::tuple(s.z, s.layer == 0, s.id, s.layer); });
+}
+
 // Cuts at the pieces where the running total of alpha and radiance passes each share. That puts the cuts where the
 // pixel's substance is, without sorting hundreds of pieces.
-Cuts choose_cuts(std::span<const RayPiece> pieces, std::span<const RayPiece> surfaces) {
+void choose_cuts(std::span<const RayPiece> pieces, std::span<const RayPiece> surfaces, Cuts& cuts) {
   int count = 0;
   float alpha = 0;
   float radiance = 0;
@@ -72,10 +89,10 @@ Cuts choose_cuts(std::span<const RayPiece> pieces, std::span<const RayPiece> sur
     front = std::min(front, piece.z);
     back = std::max(back, piece.z_back);
   }
-  Cuts cuts;
-  if (count == 0) return cuts;
-  cuts.add(front);
-  cuts.add(back);
+  cuts.clear();
+  if (count == 0) return;
+  cuts.push_back(front);
+  cuts.push_back(back);
 
   constexpr float kTiny = 1e-30F;
   const float shares = alpha > kTiny && radiance > kTiny ? 0.5F * kShares : kShares;
@@ -88,18 +105,16 @@ Cuts choose_cuts(std::span<const RayPiece> pieces, std::span<const RayPiece> sur
     owed += weight;
     if (owed < 1) continue;
     owed -= std::floor(owed);
-    cuts.add(piece.z);
-    if (weight >= 2) cuts.add(piece.z_back);
+    cuts.push_back(piece.z);
+    if (weight >= 2) cuts.push_back(piece.z_back);
   }
-  cuts.sort();
+  tidy(cuts);
   if (count > kShares) {
     // A share that spans the gap between two clouds is cut in that gap, so that neither is smeared across it.
-    const std::span<const float> depths = cuts.depths();
-    for (std::size_t i = 1; i < depths.size(); ++i) cuts.add(0.5F * depths[i - 1] + 0.5F * depths[i]);
+    for (std::size_t i = 1, end = cuts.size(); i < end; ++i) cuts.push_back(0.5F * cuts[i - 1] + 0.5F * cuts[i]);
   }
-  for (const RayPiece& surface : surfaces) cuts.add(surface.z);
-  cuts.sort();
-  return cuts;
+  for (const RayPiece& surface : surfaces) cuts.push_back(surface.z);
+  tidy(cuts);
 }
 
 // Shares each piece among the slabs between the cuts, by length. A slab is only as thick as what falls in it.
@@ -129,13 +144,21 @@ class SampleWriter {
   explicit SampleWriter(std::vector<DeepSample>& samples) : samples_(&samples) {}
 
   void write(const RayPiece& piece) {
-    if (is_blank(piece)) return;
+    if (is_blank(piece) && piece.layer == 0) return;
+    const DeepSample fresh{.z = piece.z, .z_back = piece.z_back, .id = piece.id, .curvature = piece.curvature};
     if (transmittance_ > kOpaque) {
-      samples_->push_back({.z = piece.z, .z_back = piece.z_back});
+      last_seen_ = samples_->size();
+      samples_->push_back(fresh);
       in_front_ = transmittance_;
+    } else if (piece.layer > 0) {
+      DeepSample& hidden = samples_->emplace_back(fresh);
+      std::tie(hidden.r, hidden.g, hidden.b) =
+          std::tie(piece.own_radiance.x, piece.own_radiance.y, piece.own_radiance.z);
+      hidden.a = piece.own_alpha;
+      return;
     }
     alpha_ += piece.alpha;
-    DeepSample& sample = samples_->back();
+    DeepSample& sample = (*samples_)[last_seen_];
     sample.r += static_cast<float>(piece.radiance.x / in_front_);
     sample.g += static_cast<float>(piece.radiance.y / in_front_);
     sample.b += static_cast<float>(piece.radiance.z / in_front_);
@@ -145,6 +168,7 @@ class SampleWriter {
 
  private:
   std::vector<DeepSample>* samples_;
+  std::size_t last_seen_ = 0;
   double alpha_ = 0;
   double in_front_ = 1;       // The transmittance up to the last sample,
   double transmittance_ = 1;  // and through it.
@@ -152,13 +176,21 @@ class SampleWriter {
 
 }  // namespace
 
+int next_layer(std::span<const RayPiece> pieces, float id) {
+  const auto last =
+      std::find_if(pieces.rbegin(), pieces.rend(), [id](const RayPiece& piece) { return piece.id == id; });
+  return last == pieces.rend() ? 1 : last->layer + 1;
+}
+
 void append_deep_samples(std::span<const RayPiece> pieces, std::vector<DeepSample>& samples) {
   thread_local std::vector<RayPiece> surfaces;
   thread_local std::vector<RayPiece> slabs;
-  collect_surfaces(pieces, surfaces);
-  const Cuts cuts = choose_cuts(pieces, surfaces);
-  slabs.resize(cuts.depths().size());
-  fill_slabs(pieces, cuts.depths(), slabs);
+  thread_local Cuts cuts;
+  collect_solids(pieces, surfaces);
+  add_layers(pieces, surfaces);
+  choose_cuts(pieces, surfaces, cuts);
+  slabs.resize(cuts.size());
+  fill_slabs(pieces, cuts, slabs);
 
   SampleWriter writer(samples);
   auto surface = surfaces.begin();

@@ -24,6 +24,9 @@ struct RayPiece {
   float own_alpha = 0;
 };
 
+// The `layer` of a part's next fragment along a ray that has these pieces so far.
+int next_layer(std::span<const RayPiece> pieces, float id);
+
 // Appends a sample for each see-through layer, and a few dozen others at most. They composite
 // front to back to the sum of the pieces.
 void append_deep_samples(std::span<const RayPiece> pieces, std::vector<DeepSample>& samples);

@@ -1,7 +1,5 @@
 #include "light/light_passes.h"
 
-#include <tbb/parallel_for_each.h>
-
 #include "light/smooth_light.h"
 
 namespace sfumato {
@@ -59,8 +57,8 @@ LitStage LightPasses::prepare(const Stage& stage, const LightPlan& plan, const s
 
   const bool multiple = stage.multiple_scattering;
   if (stage.image.shows_environment) lighting.backdrop = stage.environments;
-  const Box casters = solid_bounds(stage);
-  const Box receivers = media_bounds(stage);
+  solid_shadows_.set_stage(stage, solids);
+  lit.ambient_maps = solid_shadows_.ambient_maps();
   const std::vector<Medium> proxies = scans_.proxies(stage.scans, plan.scans);
   for (const Light& light : stage.lights) {
     LightSource& source = lighting.sources.emplace_back(light);
@@ -69,11 +67,7 @@ LitStage LightPasses::prepare(const Stage& stage, const LightPlan& plan, const s
     }
     for (const Medium& proxy : proxies)
       source.occluders.push_back(prepare_occluder(light, proxy, plan.scans.map, multiple));
-    if (solids == nullptr || receivers.empty()) continue;
-    const int across = plan.shadow_map_texels_across;
-    source.shadow_map = shadow_maps_.get(
-        Dependencies(solids, light.type, light_from_world(light), light.angle_degrees, receivers, across),
-        [&] { return std::make_shared<ShadowMap>(light, casters, receivers, across); });
+    source.shadow_map = solid_shadows_.map_of(light, plan.shadow_map_texels_across);
   }
 
   lighting.smooth = prepare_smooth(stage, proxies, lighting.sources, plan.smooth, solids);
@@ -173,15 +167,11 @@ void LightPasses::sweep() {
   smooth_lights_.sweep();
   shadow_bricks_.sweep();
   transmittance_maps_.sweep();
-  shadow_maps_.sweep();
+  solid_shadows_.sweep();
 }
 
-void LightPasses::trace_shadow_maps(const SolidTracer& solids, const std::function<bool()>& carry_on) {
-  std::vector<ShadowMap*> maps;
-  shadow_maps_.for_each([&](ShadowMap& map) { maps.push_back(&map); });
-  tbb::parallel_for_each(maps, [&](ShadowMap* map) {
-    if (carry_on()) ledger_.texels_built += map->trace(solids);
-  });
+void LightPasses::trace_shadow_maps(const std::function<bool()>& carry_on) {
+  ledger_.texels_built += solid_shadows_.make_maps(carry_on);
 }
 
 void LightPasses::solve_smooth_light(const std::function<bool()>& carry_on) {
@@ -199,10 +189,6 @@ void LightPasses::release(std::int64_t bytes_to_keep) {
     transmittance_maps_.for_each([](const TransmittanceMap& map) { map.tiles().clear(); });
 }
 
-std::int64_t LightPasses::shadow_map_bytes() const {
-  std::size_t texels = 0;
-  shadow_maps_.for_each([&](const ShadowMap& map) { texels += map.texels(); });
-  return static_cast<std::int64_t>(texels * sizeof(float));
-}
+std::int64_t LightPasses::shadow_map_bytes() const { return solid_shadows_.bytes(); }
 
 }  // namespace sfumato

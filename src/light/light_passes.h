@@ -9,6 +9,7 @@
 #include "light/memo.h"
 #include "light/scan_passes.h"
 #include "light/smooth_plan.h"
+#include "light/solid_shadows.h"
 
 namespace sfumato {
 
@@ -31,20 +32,21 @@ struct LitStage {
   Lighting lighting;
   std::vector<std::shared_ptr<LitVolume>> volumes;
   std::vector<std::shared_ptr<LitScan>> scans;
+  AmbientMaps ambient_maps;
 };
 
 // Holds every light pass by what it depends on, so that a frame redoes only those that a change has touched.
 class LightPasses {
  public:
   // Finds or sets up a stage's passes; this does none of their work. No medium or emitter may be empty, and `solids`
-  // is null if there are none.
+  // is null if no mesh is opaque.
   LitStage prepare(const Stage& stage, const LightPlan& plan, const std::shared_ptr<SolidTracer>& solids);
 
   // Drops the passes that no stage has been prepared with since the last call.
   void sweep();
 
   // Traces the shadow maps that are new. `carry_on` is asked between maps, from any thread.
-  void trace_shadow_maps(const SolidTracer& solids, const std::function<bool()>& carry_on);
+  void trace_shadow_maps(const std::function<bool()>& carry_on);
 
   // Finds the smooth light where that is new, once the shadow maps are traced. Throws Cancelled.
   void solve_smooth_light(const std::function<bool()>& carry_on);
@@ -66,7 +68,7 @@ class LightPasses {
   std::shared_ptr<LitVolume> prepare_emitter(const Emitter& emitter, int refinement);
 
   Ledger ledger_;
-  Memo<ShadowMap> shadow_maps_;
+  SolidShadows solid_shadows_;
   Memo<TransmittanceMap> transmittance_maps_;
   Memo<ShadowBricks> shadow_bricks_;
   Memo<SmoothLight> smooth_lights_;

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "light/layer_map.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "light/map_lookup.cc"
 #include <hwy/foreach_target.h>
@@ -118,6 +120,47 @@ struct VisibilityOnFace {
   }
 };
 
+// From the nearest texel, or from the four round each point.
+template <int kTexels>
+struct LayersOnFace {
+  const LayerMap& map;
+  Float& result;
+
+  HWY_INLINE void operator()(int number, const FacePoints& points) const {
+    const LayerMap::Face& face = map.face(number);
+    const int width = map.projection().faces()[number].size[0];
+    const Float column = kTexels == 1 ? hn::Round(points.column) : hn::Floor(points.column);
+    const Float row = kTexels == 1 ? hn::Round(points.row) : hn::Floor(points.row);
+    const Int texel = to_int(row) * hn::Set(kInts, width) + to_int(column);
+    const Float code = (points.depth - splat(map.least_depth())) * splat(map.codes_per_depth());
+    const Int limit = hn::ShiftLeft<LayerMap::kTransmittanceBits>(
+        to_int(clamp(hn::IfThenElseZero(points.inside, code), zero(), splat(LayerMap::kLastDepth))));
+    Float through[kTexels];
+#pragma GCC unroll 4
+    for (int corner = 0; corner < kTexels; ++corner) {
+      Int index = hn::GatherIndex(kInts, face.first_steps.get() + corner / 2 * width + corner % 2, texel);
+      Int step = hn::GatherIndex(kInts, face.steps.get(), index);
+      while (!hn::AllFalse(kInts, step < limit)) {
+        index = index - hn::VecFromMask(kInts, step < limit);
+        step = hn::GatherIndex(kInts, face.steps.get(), index);
+      }
+      through[corner] = hn::ConvertTo(kFloats, hn::And(step, hn::Set(kInts, LayerMap::kClear)));
+    }
+    if constexpr (kTexels == 4) {
+      const Float right = points.column - column;
+      through[0] = lerp(lerp(through[0], through[1], right), lerp(through[2], through[3], right), points.row - row);
+    }
+    result = hn::IfThenElse(points.inside, through[0] * splat(1.0F / LayerMap::kClear), result);
+  }
+};
+
+template <int kTexels>
+HWY_INLINE Float through_layers(const LayerMap& map, const Float3& point, Mask wanted) {
+  Float result = splat(1);
+  for_each_face(map.projection(), point, wanted, LayersOnFace<kTexels>{map, result});
+  return result;
+}
+
 struct CountHiddenOnFace {
   const ShadowMap& map;
   Float& count;
@@ -134,7 +177,23 @@ struct CountHiddenOnFace {
 Float look_up_mean_visibility(const ShadowMap& map, const Float3 (&points)[kStretchPoints], Mask wanted) {
   Float hidden = zero();
   for (const Float3& point : points) for_each_face(map.projection(), point, wanted, CountHiddenOnFace{map, hidden});
-  return hn::NegMulAdd(hidden, splat(1.0F / kStretchPoints), splat(1));
+  const Float visible = hn::NegMulAdd(hidden, splat(1.0F / kStretchPoints), splat(1));
+  if (map.layers() == nullptr) return visible;
+  Float through = zero();
+  for (const Float3& point : points) through = through + through_layers<1>(*map.layers(), point, wanted);
+  return visible * through * splat(1.0F / kStretchPoints);
+}
+
+Float look_up_layers(const LayerMap& map, const Float3& point, const Float3& face_normal, Mask wanted, bool blended) {
+  Float texel = splat(map.texel_size());
+  if (map.projection().kind() != MapProjection::Kind::kParallel) {
+    const Float3 local = transform_point(map.projection().light_from_world(), point);
+    texel = texel * square_root(dot(local, local));
+  }
+  // Far enough off the surface to be in front of it in any texel that is read, however it slopes.
+  const Float lift = hn::MulAdd(texel, splat(blended ? 1.5F : 0.9F), splat(2 / map.codes_per_depth()));
+  const Float3 lifted = mul_add(face_normal, lift, point);
+  return blended ? through_layers<4>(map, lifted, wanted) : through_layers<1>(map, lifted, wanted);
 }
 
 Float look_up_optical_depth(const TransmittanceMap& map, const Float3& point, Mask wanted) {
@@ -146,7 +205,7 @@ Float look_up_optical_depth(const TransmittanceMap& map, const Float3& point, Ma
 Float look_up_visibility(const ShadowMap& map, const Float3& point, Mask wanted) {
   Float result = splat(1);
   for_each_face(map.projection(), point, wanted, VisibilityOnFace{map, result});
-  return result;
+  return map.layers() != nullptr ? result * through_layers<4>(*map.layers(), point, wanted) : result;
 }
 
 }  // namespace sfumato::HWY_NAMESPACE

@@ -38,20 +38,29 @@ void trace_bundle(const SolidTracer& solids, const Pencil& rays, double start_de
 
 }  // namespace
 
-ShadowMap::ShadowMap(const Light& light, const Box& solid_bounds, const Box& media_bounds, int texels_across)
-    : projection_(kind_for(light), light_from_world(light)), texels_across_(static_cast<float>(texels_across)) {
-  const Box solids = light_from_world(light).box(solid_bounds);
-  const Box media = light_from_world(light).box(media_bounds);
-  if (light.type == LightType::kSun) start_depth_ = solids.low.z - 0.01 * solids.radius();
+MapProjection projection_between(const Light& light, const Box& casters, const Box& receivers, int texels_across) {
+  MapProjection projection(kind_for(light), light_from_world(light));
+  const Box first = light_from_world(light).box(casters);
+  const Box second = light_from_world(light).box(receivers);
   const double cone = std::tan(radians(light.angle_degrees / 2));
-  const double across = projection_.kind() == MapProjection::Kind::kCube ? texels_across / std::sqrt(6) : texels_across;
-  for (const MapFace& face : projection_.possible_faces()) {
-    FaceRect rect = projection_.cover(face, solids).within(projection_.cover(face, media));
-    if (projection_.kind() == MapProjection::Kind::kOneFace) rect = rect.within({{-cone, -cone}, {cone, cone}});
+  const double across = projection.kind() == MapProjection::Kind::kCube ? texels_across / std::sqrt(6) : texels_across;
+  for (const MapFace& face : projection.possible_faces()) {
+    FaceRect rect = projection.cover(face, first).within(projection.cover(face, second));
+    if (projection.kind() == MapProjection::Kind::kOneFace) rect = rect.within({{-cone, -cone}, {cone, cone}});
     if (rect.empty() || rect.longest_side() < 1e-30) continue;
     // Steps of a quarter octave keep the texels still while the bounds change.
-    projection_.add_face(face, rect, std::exp2(std::floor(4 * std::log2(across / rect.longest_side())) / 4));
+    projection.add_face(face, rect, std::exp2(std::floor(4 * std::log2(across / rect.longest_side())) / 4));
   }
+  return projection;
+}
+
+ShadowMap::ShadowMap(const Light& light, const Box& solid_bounds, const Box& media_bounds, int texels_across,
+                     std::shared_ptr<const LayerMap> layers)
+    : projection_(projection_between(light, solid_bounds, media_bounds, texels_across)),
+      texels_across_(static_cast<float>(texels_across)),
+      layers_(std::move(layers)) {
+  const Box solids = light_from_world(light).box(solid_bounds);
+  if (light.type == LightType::kSun) start_depth_ = solids.low.z - 0.01 * solids.radius();
 }
 
 std::size_t ShadowMap::trace(const SolidTracer& solids) {

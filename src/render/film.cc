@@ -106,6 +106,7 @@ void Film::write_pieces(int tile, const TileRequest& where, TileResult& result, 
       float alpha = 0;
       for (RayPiece& piece : pieces) {
         piece.radiance = piece.radiance * (weight * gain_);
+        piece.own_radiance = piece.own_radiance * gain_;
         alpha += piece.alpha *= weight;
       }
       if (!depths_.empty()) {

@@ -117,7 +117,7 @@ struct FrameRenderer::Memory {
     passes.sweep();
 
     TileScheduler scheduler(options.progress, passes, plan.cache_bytes);
-    if (tracer != nullptr) passes.trace_shadow_maps(*tracer, [&] { return scheduler.carry_on(); });
+    passes.trace_shadow_maps([&] { return scheduler.carry_on(); });
     passes.solve_smooth_light([&] { return scheduler.carry_on(); });
     const double set_up_seconds = whole.seconds();
 

@@ -17,21 +17,22 @@ Rgb dimmed_length(Rgb extinction, double length) {
 }  // namespace
 
 void ReferenceIntegrator::render(const TileRequest& request, TileResult& result) const {
+  ReferenceSurfaces surfaces(world_, paths_, setting_, request.rays);
   for (int i = 0; i < kTileRays; ++i) {
     if (column_of_ray(i) >= request.columns || row_of_ray(i) >= request.rows) continue;
     const Seen seen = trace(request.rays.ray(column_of_ray(i), row_of_ray(i)),
+                            surfaces.along(column_of_ray(i), row_of_ray(i), request.record_pieces),
                             request.record_pieces ? &result.pieces[i] : nullptr, result.view_samples);
     for (int c = 0; c < 3; ++c) result.rgba[i * 4 + c] = static_cast<float>(std::min(seen.radiance[c], 1e30));
     result.rgba[i * 4 + 3] = static_cast<float>(1 - mean(seen.transmittance));
   }
 }
 
-ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vector<RayPiece>* pieces,
-                                                     std::uint64_t& samples) const {
+ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vector<ShadedSurface> sheets,
+                                                     std::vector<RayPiece>* pieces, std::uint64_t& samples) const {
   const double speed = length(view.direction);
   const Ray ray{view.origin, view.direction / speed};
-  const std::optional<ReferenceWorld::Hit> hit = world_.first_solid(ray);
-  const double far = hit ? hit->t : kInfinity;
+  const double far = add_scan_sheets(view, sheets) * speed;
 
   Seen seen;
   std::optional<PathTracer::Random> random = paths_.random_for(view);
@@ -44,18 +45,33 @@ ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vecto
                        static_cast<float>(alpha)});
   };
 
+  const std::size_t first_piece = pieces != nullptr ? pieces->size() : 0;
+  const auto pass_sheet = [&](const ShadedSurface& sheet) {
+    const PlacedPart* part = sheet.part;
+    if (part != nullptr && part->holdout && part->opaque()) return;
+    const auto depth = static_cast<float>(sheet.depth);
+    RayPiece piece{depth,
+                   depth,
+                   (seen.transmittance * sheet.radiance).as<float>(),
+                   static_cast<float>(mean(seen.transmittance) * sheet.alpha),
+                   part != nullptr ? static_cast<float>(part->id) : 0,
+                   static_cast<float>(sheet.curvature),
+                   0,
+                   sheet.radiance.as<float>(),
+                   static_cast<float>(sheet.alpha)};
+    seen = {seen.radiance + seen.transmittance * sheet.radiance, seen.transmittance * (1 - sheet.alpha)};
+    if (pieces == nullptr) return;
+    if (part != nullptr && !part->opaque()) piece.layer = next_layer(std::span(*pieces).subspan(first_piece), piece.id);
+    pieces->push_back(piece);
+  };
+
   const std::vector<ReferenceWorld::Stretch> stretches = world_.find_stretches(ray, far);
-  const std::vector<RaySheet> sheets = find_sheets(ray, far);
   auto sheet = sheets.begin();
   for (double t = 0; greatest(seen.transmittance) > kLeastTransmittance;) {
     Interval step = world_.next_step(ray, t, stretches);
-    if (sheet != sheets.end() && (step.empty() || sheet->t <= step.near)) {
-      pass({sheet->t, sheet->t}, sheet->radiance, Rgb::all(1 - sheet->alpha));
-      ++sheet;
-      continue;
-    }
     if (step.empty()) break;
-    if (sheet != sheets.end()) step.far = std::min(step.far, sheet->t);
+    for (; sheet != sheets.end() && sheet->depth * speed <= step.near; ++sheet) pass_sheet(*sheet);
+    if (sheet != sheets.end()) step.far = std::min(step.far, sheet->depth * speed);
     t = step.far;
     const double middle = (step.near + step.far) / 2;
     const ReferenceWorld::Matter matter = world_.matter_at(ray, middle, stretches);
@@ -66,19 +82,24 @@ ReferenceIntegrator::Seen ReferenceIntegrator::trace(const Ray& view, std::vecto
     if (random) source += paths_.scattered(matter, ray.at(middle), ray.direction, seen.transmittance * dimmed, *random);
     pass(step, source * dimmed, exp_negative(matter.extinction * step.length()));
   }
-  if (hit && !hit->solid->holdout) {
-    const Rgb smooth = random && !hit->solid->unlit ? paths_.reflected(hit->lifted, hit->normal, *random) : Rgb{};
-    pass({far, far}, shade(*hit) + hit->color * smooth, {});
-  }
+  std::for_each(sheet, sheets.end(), pass_sheet);
   if (const std::optional<Rgb> sky = paths_.backdrop(ray.direction)) pass({1e30, 1e30}, *sky, {});
   return seen;
 }
 
-std::vector<RaySheet> ReferenceIntegrator::find_sheets(const Ray& ray, double far) const {
-  std::vector<RaySheet> sheets;
-  for (const ReferenceScan& scan : world_.scans()) scan.add_sheets(ray, far, sheets);
-  std::ranges::stable_sort(sheets, {}, &RaySheet::t);
-  return sheets;
+double ReferenceIntegrator::add_scan_sheets(const Ray& view, std::vector<ShadedSurface>& sheets) const {
+  const auto solid = std::ranges::find_if(sheets, [](const ShadedSurface& sheet) { return sheet.part->opaque(); });
+  const double far = solid != sheets.end() ? solid->depth : kInfinity;
+  const double speed = length(view.direction);
+  std::vector<RaySheet> of_scans;
+  for (const ReferenceScan& scan : world_.scans())
+    scan.add_sheets({view.origin, view.direction / speed}, far * speed, of_scans);
+  for (const RaySheet& sheet : of_scans) {
+    const double depth = std::min(sheet.t / speed, std::nextafter(far, 0));
+    sheets.insert(std::ranges::upper_bound(sheets, depth, {}, &ShadedSurface::depth),
+                  {depth, sheet.radiance, sheet.alpha});
+  }
+  return far;
 }
 
 Rgb ReferenceIntegrator::source_of(const ReferenceWorld::Matter& matter, Vec3 point, Vec3 view) const {
@@ -97,17 +118,6 @@ Rgb ReferenceIntegrator::source_of(const ReferenceWorld::Matter& matter, Vec3 po
     }
   }
   return source;
-}
-
-Rgb ReferenceIntegrator::shade(const ReferenceWorld::Hit& hit) const {
-  if (hit.solid->unlit) return hit.color;
-  Rgb irradiance = world_.stage().ambient * kPi;
-  for (const Light& source : world_.stage().lights) {
-    const ReferenceWorld::Arrival light = world_.arrival(source, hit.lifted);
-    if (dot(light.to_light, hit.face_normal) <= 0) continue;
-    irradiance += light.irradiance * std::max(dot(light.to_light, hit.normal), 0.0);
-  }
-  return hit.color * irradiance / kPi;
 }
 
 }  // namespace sfumato

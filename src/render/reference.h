@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "render/path_tracer.h"
+#include "render/reference_surfaces.h"
 #include "render/tile.h"
 
 namespace sfumato {
@@ -12,9 +12,9 @@ namespace sfumato {
 // has no map and no cache, and shares no kernel with the view pass.
 class ReferenceIntegrator : public Integrator {
  public:
-  // `tracer` is null if there are no solids.
+  // `tracer` is null if there are no opaque meshes.
   ReferenceIntegrator(Stage stage, std::shared_ptr<const SolidTracer> tracer)
-      : world_(std::move(stage), std::move(tracer)) {}
+      : world_(std::move(stage), std::move(tracer)), setting_(world_.stage()) {}
 
   void render(const TileRequest& request, TileResult& result) const override;
 
@@ -24,15 +24,16 @@ class ReferenceIntegrator : public Integrator {
     Rgb transmittance = Rgb::all(1);
   };
 
-  Seen trace(const Ray& view, std::vector<RayPiece>* pieces, std::uint64_t& samples) const;
-  // By rising depth.
-  [[nodiscard]] std::vector<RaySheet> find_sheets(const Ray& ray, double far) const;
+  Seen trace(const Ray& view, std::vector<ShadedSurface> sheets, std::vector<RayPiece>* pieces,
+             std::uint64_t& samples) const;
+  // Puts the slices and projections of scans among the meshes. Returns the depth at which the ray ends.
+  double add_scan_sheets(const Ray& view, std::vector<ShadedSurface>& sheets) const;
   // Radiance back along the ray, for each world unit.
   [[nodiscard]] Rgb source_of(const ReferenceWorld::Matter& matter, Vec3 point, Vec3 view) const;
-  [[nodiscard]] Rgb shade(const ReferenceWorld::Hit& hit) const;
 
   ReferenceWorld world_;
   PathTracer paths_{world_};
+  StyleSetting setting_;
 };
 
 }  // namespace sfumato

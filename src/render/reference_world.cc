@@ -48,7 +48,9 @@ double phase_of(const Material& material, double cosine) {
 }
 
 ReferenceWorld::ReferenceWorld(Stage stage, std::shared_ptr<const SolidTracer> tracer)
-    : stage_(std::move(stage)), tracer_(std::move(tracer)) {
+    : stage_(std::move(stage)),
+      tracer_(std::move(tracer)),
+      see_through_(make_solid_tracer(stage_.solids, PartChoice::kSeeThrough)) {
   const auto add_grid = [&](const Field& field, const Affine& world_from_index, const Material& material) {
     const double voxel = std::min(
         {length(world_from_index.column(0)), length(world_from_index.column(1)), length(world_from_index.column(2))});
@@ -178,12 +180,32 @@ ReferenceWorld::Arrival ReferenceWorld::arrival(const Light& light, Vec3 point) 
   return arriving;
 }
 
-Rgb ReferenceWorld::transmittance(const Ray& ray, double far) const {
+std::vector<SurfaceHit> ReferenceWorld::surfaces_along(const Ray& ray) const {
+  std::vector<SurfaceHit> hits;
+  for (const SolidTracer* tracer : {tracer_.get(), see_through_.get()}) {
+    if (tracer != nullptr) tracer->find_all(ray, kInfinity, hits);
+  }
+  return hits;
+}
+
+double ReferenceWorld::through_meshes(const Ray& ray, double far) const {
   if (tracer_ != nullptr) {
     RayBundle bundle = bundle_of_one(ray, far * 0.9999);
     tracer_->occlude(bundle);
-    if (bundle.far[0] < 0) return {};
+    if (bundle.far[0] < 0) return 0;
   }
+  if (see_through_ == nullptr) return 1;
+  thread_local std::vector<SurfaceHit> hits;
+  hits.clear();
+  see_through_->find_all(ray, far * 0.9999, hits);
+  double through = 1;
+  for (const SurfaceHit& hit : hits) through *= 1 - hit.part->opacity;
+  return through;
+}
+
+Rgb ReferenceWorld::transmittance(const Ray& ray, double far) const {
+  const double through = through_meshes(ray, far);
+  if (through == 0) return {};
   Rgb optical_depth;
   for (const auto& [part, t] : find_stretches(ray, far)) {
     if (part->curve != nullptr || (part->scan != nullptr && !casts_shadows(part->scan->volume()))) continue;
@@ -201,7 +223,7 @@ Rgb ReferenceWorld::transmittance(const Ray& ray, double far) const {
       if (least(optical_depth) > 14) return {};
     }
   }
-  return exp_negative(optical_depth);
+  return exp_negative(optical_depth) * through;
 }
 
 }  // namespace sfumato

@@ -53,7 +53,7 @@ class ReferenceWorld {
     Vec3 lifted;  // The point, just off the surface.
   };
 
-  // `tracer` is null if there are no solids.
+  // `tracer` is null if there are no opaque meshes.
   ReferenceWorld(Stage stage, std::shared_ptr<const SolidTracer> tracer);
   ReferenceWorld(const ReferenceWorld&) = delete;
   ReferenceWorld& operator=(const ReferenceWorld&) = delete;
@@ -62,6 +62,8 @@ class ReferenceWorld {
   [[nodiscard]] const std::vector<ReferenceScan>& scans() const { return scans_; }
 
   [[nodiscard]] std::optional<Hit> first_solid(const Ray& ray) const;
+  // Opaque and see-through, in no order. This ray may have any speed.
+  [[nodiscard]] std::vector<SurfaceHit> surfaces_along(const Ray& ray) const;
   [[nodiscard]] std::vector<Stretch> find_stretches(const Ray& ray, double far) const;
 
   // The step of a march that starts at `t`, or at the next part after it. It ends where any part begins or ends, and is
@@ -74,10 +76,12 @@ class ReferenceWorld {
 
   // Of all that casts shadows.
   [[nodiscard]] Rgb transmittance(const Ray& ray, double far) const;
+  [[nodiscard]] double through_meshes(const Ray& ray, double far) const;
 
  private:
   Stage stage_;
   std::shared_ptr<const SolidTracer> tracer_;
+  std::unique_ptr<const SolidTracer> see_through_;  // Null if there are no such meshes.
   std::vector<ReferenceScan> scans_;
   std::vector<Part> parts_;
 };

@@ -42,7 +42,7 @@ void pass_sheet(ViewTile& tile, int packet, const Sheet& sheet, Mask lanes) {
   if (!tile.fogs.empty()) seen = seen * exp_negative(tile.fog_optical_depth(rays, sheet.depth));
   const Float3 added = only_where(in_sight, sheet.radiance * seen);
   const Float alpha = hn::IfThenElseZero(in_sight, sheet.alpha);
-  if (tile.request->record_pieces) tile.record(packet, {sheet.depth, sheet.depth}, added, mean(seen) * alpha);
+  if (tile.request->record_pieces) tile.record(packet, sheet, lanes, added, mean(seen) * alpha, true);
   rays.radiance = rays.radiance + added;
   rays.transmittance = rays.transmittance * (splat(1) - alpha);
 }

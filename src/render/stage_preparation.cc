@@ -75,9 +75,10 @@ void StagePreparation::coarsen(std::shared_ptr<const Field>& field, Affine& worl
 }
 
 std::shared_ptr<SolidTracer> StagePreparation::solid_tracer(const Stage& stage) {
-  if (stage.solids.empty()) return nullptr;
+  const std::vector<PlacedPart> opaque = placed_parts(stage.solids, PartChoice::kOpaque);
+  if (opaque.empty()) return nullptr;
   Dependencies shapes;
-  for (const Solid& solid : stage.solids) shapes.add(solid.mesh, solid.world_from_mesh);
+  for (const PlacedPart& part : opaque) shapes.add(part.shape, part.world_from_mesh);
   std::shared_ptr<SolidTracer> tracer =
       tracers_.get(std::move(shapes), [&] { return make_solid_tracer(stage.solids); });
   tracer->recolor(stage.solids);

@@ -15,7 +15,7 @@ class StagePreparation {
   // All instants of a frame move as the first does. For a draft, large grids are coarsened.
   Stage prepare(const Stage& stage, Quality quality, const Stage& first_instant);
 
-  // Null if the stage has no solids.
+  // Null if the stage has no opaque meshes.
   std::shared_ptr<SolidTracer> solid_tracer(const Stage& stage);
 
   // Drops what has not been asked for since the last call.

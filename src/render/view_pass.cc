@@ -4,6 +4,7 @@
 
 #include "field/traversal.h"
 #include "render/camera.h"
+#include "render/layer_view.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/view_pass.cc"
@@ -25,6 +26,26 @@ void ViewTile::record(int packet, const Span& depths, const Float3& radiance, Fl
   for (unsigned lanes = lane_bits(hn::Max(greatest(radiance), alpha) > zero()); lanes != 0; lanes &= lanes - 1) {
     const int i = std::countr_zero(lanes);
     result->pieces[packet * kLanes + i].push_back({near[i], far[i], {red[i], green[i], blue[i]}, alphas[i]});
+  }
+}
+
+void ViewTile::record(int packet, const Sheet& sheet, Mask lanes, const Float3& radiance, Float alpha,
+                      bool see_through) const {
+  const auto lane_of = [](const Float3& v, int i) HWY_ATTR {
+    return Vec3f{Lanes(v.x)[i], Lanes(v.y)[i], Lanes(v.z)[i]};
+  };
+  const Lanes depths(sheet.depth);
+  const Lanes ids(sheet.id);
+  for (unsigned left = lane_bits(lanes); left != 0; left &= left - 1) {
+    const int i = std::countr_zero(left);
+    RayPiece piece{depths[i], depths[i], lane_of(radiance, i), Lanes(alpha)[i], ids[i], Lanes(sheet.curvature)[i]};
+    std::vector<RayPiece>& pieces = result->pieces[packet * kLanes + i];
+    if (see_through && piece.id != 0) {
+      piece.own_radiance = lane_of(sheet.radiance, i);
+      piece.own_alpha = Lanes(sheet.alpha)[i];
+      piece.layer = next_layer(std::span(pieces).subspan(first_pieces[packet * kLanes + i]), piece.id);
+    }
+    pieces.push_back(piece);
   }
 }
 
@@ -71,7 +92,10 @@ void start_rays(ViewTile& tile) {
     packet.fog_spans.clear();
     packet.profile.clear();
     packet.sheets.clear();
+    packet.ending.alpha = zero();
   }
+  for (int ray = 0; ray < kTileRays && request.record_pieces; ++ray)
+    tile.first_pieces[ray] = tile.result->pieces[ray].size();
 }
 
 // Returns the greatest depth of any fog along the rays.
@@ -96,8 +120,7 @@ float enter_fogs(ViewTile& tile) {
   return greatest_lane(farthest);
 }
 
-void choose_lights(ViewTile& tile, double fog_depth, const std::vector<VolumeStretch>& stretches) {
-  double farthest = fog_depth;
+void choose_lights(ViewTile& tile, double farthest, const std::vector<VolumeStretch>& stretches) {
   for (const VolumeStretch& stretch : stretches) farthest = std::max(farthest, stretch.depths.far);
   if (tile.view->tracer != nullptr) {
     Float solid_depth = zero();
@@ -110,6 +133,20 @@ void choose_lights(ViewTile& tile, double fog_depth, const std::vector<VolumeStr
               request.rows, {0, farthest}, tile.lights);
 }
 
+// Adds the light of the solids that the rays end on, and stops what is behind them. Transmittance includes the fog's.
+void pass_endings(ViewTile& tile) {
+  for (int i = 0; i < kPackets; ++i) {
+    ViewPacket& packet = tile.packets[i];
+    const Mask ends = packet.ending.alpha > zero();
+    if (!any(ends)) continue;
+    const Float3 stopped = only_where(ends, packet.transmittance);
+    const Float3 added = only_where(ends, packet.ending.radiance * stopped);
+    if (tile.request->record_pieces) tile.record(i, packet.ending, ends, added, mean(stopped), false);
+    packet.radiance = packet.radiance + added;
+    packet.transmittance = packet.transmittance - stopped;
+  }
+}
+
 }  // namespace
 
 void render_view_tile(const ViewPass::View& view, const TileRequest& request, TileResult& result) {
@@ -118,8 +155,8 @@ void render_view_tile(const ViewPass::View& view, const TileRequest& request, Ti
   const auto has_sheets = [](const auto& scan) {
     return is_projection(scan->volume.mode) || !scan->volume.slices.empty();
   };
-  if (stretches.empty() && view.tracer == nullptr && view.stage.lighting.fogs.empty() && view.stage.lighting.backdrop.empty() &&
-      std::ranges::none_of(view.stage.scans, has_sheets)) {
+  if (stretches.empty() && view.solids.empty() && view.stage.lighting.fogs.empty() &&
+      view.stage.lighting.backdrop.empty() && std::ranges::none_of(view.stage.scans, has_sheets)) {
     result.rgba.fill(0);
     return;
   }
@@ -130,8 +167,11 @@ void render_view_tile(const ViewPass::View& view, const TileRequest& request, Ti
   tile.request = &request;
   tile.result = &result;
   start_rays(tile);
-  if (view.tracer != nullptr) trace_solids(tile);
-  choose_lights(tile, enter_fogs(tile), stretches);
+  const bool traces = view.tracer != nullptr && view.layers == nullptr;
+  if (traces) trace_solids(tile);
+  const float layer_depth = view.layers != nullptr ? find_layers(tile) : 0;
+  choose_lights(tile, std::max(enter_fogs(tile), layer_depth), stretches);
+  if (view.layers != nullptr) shade_layers(tile);
   for (const auto& scan : view.stage.scans) add_scan_sheets(tile, *scan);
   for (ViewPacket& packet : tile.packets) start_sheets(packet);
   if (!stretches.empty()) march_volumes(tile, stretches);
@@ -143,7 +183,8 @@ void render_view_tile(const ViewPass::View& view, const TileRequest& request, Ti
     ViewPacket& packet = tile.packets[i];
     packet.transmittance = packet.transmittance * exp_negative(tile.fog_optical_depth(packet, packet.far));
   }
-  if (view.tracer != nullptr) shade_solids(tile);
+  if (traces) shade_solids(tile);
+  pass_endings(tile);
   if (!view.stage.lighting.backdrop.empty()) add_backdrop(tile);
 
   for (int i = 0; i < kPackets; ++i) {
@@ -165,7 +206,14 @@ namespace sfumato {
 HWY_EXPORT(render_view_tile);
 
 ViewPass::ViewPass(const Stage& stage, LitStage lit, const ViewPlan& plan, std::shared_ptr<const SolidTracer> tracer)
-    : view_{std::move(lit), plan, stage.solids, std::move(tracer), LightBlocks(view_.stage.lighting, stage), {}, {}} {
+    : view_{std::move(lit),
+            plan,
+            stage.solids,
+            std::move(tracer),
+            LayerView::of(stage),
+            LightBlocks(view_.stage.lighting, stage),
+            {},
+            {}} {
   for (const auto& volume : view_.stage.volumes) {
     const Box& bounds = volume->lattice.field().summary().bounds;
     const Vec3 margin = Vec3::all(2.0 * plan.plane_stride);

@@ -10,6 +10,8 @@
 
 namespace sfumato {
 
+struct LayerView;
+
 // The main path: marches each tile front to back through solids, volumes and fog, on the best instruction set.
 class ViewPass : public Integrator {
  public:
@@ -18,7 +20,8 @@ class ViewPass : public Integrator {
     LitStage stage;
     ViewPlan plan;
     std::vector<Solid> solids;
-    std::shared_ptr<const SolidTracer> tracer;  // Null if there are no solids.
+    std::shared_ptr<const SolidTracer> tracer;  // Null if there are no opaque meshes.
+    std::shared_ptr<const LayerView> layers;    // Null if the tracer finds all that the camera sees of the meshes.
     LightBlocks lights;
     std::vector<Interval> volume_depths;  // The bounds of a wide tile's rays alone may never leave a volume.
     std::vector<Interval> scan_depths;

@@ -41,6 +41,7 @@ struct alignas(64) ViewPacket {
   std::vector<TransmittancePiece> profile;  // Kept only where there is fog, which is dimmed by it.
   std::vector<Sheet> sheets;                // In each lane, by rising depth.
   Float next_sheet;                         // The depth of the first that the march has not passed.
+  Sheet ending;                             // The solid that the rays end on. Its alpha is 0 where there is none.
 };
 
 struct alignas(64) ViewTile {
@@ -49,8 +50,9 @@ struct alignas(64) ViewTile {
   const ViewPass::View* view;
   const TileRequest* request;
   TileResult* result;
-  std::vector<const FogBox*> fogs;  // Those that a ray crosses.
-  LightList lights;                 // Those that may reach a ray.
+  std::vector<const FogBox*> fogs;      // Those that a ray crosses.
+  LightList lights;                     // Those that may reach a ray.
+  std::size_t first_pieces[kTileRays];  // Those before are of the pixel's earlier rays.
 
   [[nodiscard]] const Lighting& lighting() const { return view->stage.lighting; }
 
@@ -66,10 +68,18 @@ struct alignas(64) ViewTile {
 
   // Notes what a stretch of each ray has added, for deep pictures and depth.
   void record(int packet, const Span& depths, const Float3& radiance, Float alpha) const;
+  // The same for some lanes of a sheet. `see_through` keeps a mesh's fragment even if it has added nothing.
+  void record(int packet, const Sheet& sheet, Mask lanes, const Float3& radiance, Float alpha, bool see_through) const;
 };
 
 // Ends each ray at the first solid.
 void trace_solids(ViewTile& tile);
+
+// In its place, where the view has layers. Returns the greatest depth of any fragment.
+float find_layers(ViewTile& tile);
+
+// Makes the sheets and the endings of those fragments.
+void shade_layers(ViewTile& tile);
 
 // Where the rays may meet a volume.
 struct VolumeStretch {
@@ -87,7 +97,7 @@ void march_volumes(ViewTile& tile, const std::vector<VolumeStretch>& stretches);
 // Adds the light of the fog: its shafts and its glow.
 void scatter_in_fog(ViewTile& tile, int packet);
 
-// Adds the light of the solids that the rays end on, and stops what is behind them. Transmittance includes the fog's.
+// Makes the endings of the traced rays that any light still gets through.
 void shade_solids(ViewTile& tile);
 
 }  // namespace sfumato::HWY_NAMESPACE
