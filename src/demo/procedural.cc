@@ -13,8 +13,11 @@ struct Shape {
 };
 
 constexpr Shape<NamedGrids(double)> kVolumes[] = {{"cloud", make_cloud}, {"fire", make_fire}};
-constexpr Shape<Mesh()> kMeshes[] = {
-    {"ground", make_ground}, {"hall", make_hall}, {"city", make_city}, {"city-windows", make_city_windows}};
+constexpr Shape<Mesh()> kMeshes[] = {{"ground", make_ground},
+                                     {"hall", make_hall},
+                                     {"city", make_city},
+                                     {"city-windows", make_city_windows},
+                                     {"gearbox", make_gearbox}};
 constexpr Shape<Texture()> kTextures[] = {{"rose-window", make_rose_window}};
 
 std::vector<std::string> names_of(const auto& shapes) {

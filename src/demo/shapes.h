@@ -20,6 +20,9 @@ Mesh make_ground();
 Mesh make_hall();
 Texture make_rose_window();
 
+Mesh make_gearbox();
+const char* gearbox_scene();
+
 Mesh make_city();
 Mesh make_city_windows();
 

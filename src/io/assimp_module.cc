@@ -1,4 +1,5 @@
 #include <assimp/DefaultIOSystem.h>
+#include <assimp/GltfMaterial.h>
 #include <assimp/MemoryIOWrapper.h>
 #include <assimp/config.h>
 #include <assimp/postprocess.h>
@@ -50,6 +51,13 @@ Affine affine_from(const aiMatrix4x4& m) {
 
 Vec3 vector_from(const aiVector3D& v) { return {v.x, v.y, v.z}; }
 
+// Whether a name is the file's own, and not one that assimp has made up.
+bool is_given(const aiString& name) {
+  const std::string_view text = name.C_Str();
+  return !text.empty() && text != "defaultobject" && !text.starts_with("<STL_") && !text.starts_with("nodes[") &&
+         !text.starts_with("meshes[");
+}
+
 // Triangulation trusts the indices, and aborts if a mesh is marked as having polygons and has none.
 void check_faces(const std::filesystem::path& path, aiMesh& mesh) {
   mesh.mPrimitiveTypes = aiPrimitiveType_TRIANGLE;
@@ -75,8 +83,11 @@ class PartCollector {
       const Affine file_from_node = pending.back().second * affine_from(node.mTransformation);
       pending.pop_back();
       for (unsigned i = 0; i < node.mNumMeshes; ++i) {
-        parts.push_back(convert(*scene_->mMeshes[node.mMeshes[i]], file_from_node));
-        parts.back().part.name = node.mName.C_Str();
+        const aiMesh& mesh = *scene_->mMeshes[node.mMeshes[i]];
+        parts.push_back(convert(mesh, file_from_node));
+        parts.back().part.name = is_given(node.mName)   ? node.mName.C_Str()
+                                 : is_given(mesh.mName) ? mesh.mName.C_Str()
+                                                        : "";
       }
       for (unsigned i = node.mNumChildren; i > 0; --i) pending.emplace_back(node.mChildren[i - 1], file_from_node);
     }
@@ -87,6 +98,8 @@ class PartCollector {
   ImportedPart convert(const aiMesh& mesh, const Affine& file_from_node) {
     ImportedPart imported;
     const unsigned uv_set = read_material(*scene_->mMaterials[mesh.mMaterialIndex], imported);
+    const bool textured = !imported.color_texture.name.empty() || !imported.opacity_texture.name.empty() ||
+                          !imported.gloss_texture.name.empty();
     const Affine inverse = file_from_node.inverse();
     const Affine turn_normal = Affine::from_columns(inverse.rows[0], inverse.rows[1], inverse.rows[2]);
     MeshPart& part = imported.part;
@@ -97,7 +110,7 @@ class PartCollector {
       }
       if (mesh.HasVertexColors(0))
         part.colors.push_back({mesh.mColors[0][v].r, mesh.mColors[0][v].g, mesh.mColors[0][v].b});
-      if (!imported.texture_name.empty() && mesh.HasTextureCoords(uv_set)) {
+      if (textured && mesh.HasTextureCoords(uv_set)) {
         part.uvs.push_back({mesh.mTextureCoords[uv_set][v].x, 1 - mesh.mTextureCoords[uv_set][v].y});
       }
     }
@@ -107,7 +120,7 @@ class PartCollector {
     return imported;
   }
 
-  // Returns which set of texture coordinates the texture uses.
+  // Returns which set of texture coordinates the textures use.
   unsigned read_material(const aiMaterial& material, ImportedPart& imported) {
     aiString name;
     material.Get(AI_MATKEY_NAME, name);
@@ -117,17 +130,46 @@ class PartCollector {
     if (imported.has_material) imported.part.color = {color.r, color.g, color.b};
 
     unsigned uv_set = 0;
-    if (material.GetTexture(aiTextureType_DIFFUSE, 0, &name, nullptr, &uv_set) != AI_SUCCESS) return 0;
-    imported.texture_name = name.C_Str();
-    // With no height, the width counts the bytes of a picture file.
-    if (const aiTexture* texture = scene_->GetEmbeddedTexture(name.C_Str());
-        texture != nullptr && texture->mHeight == 0) {
-      std::shared_ptr<const std::string>& bytes = embedded_[texture];
-      if (!bytes)
-        bytes = std::make_shared<std::string>(reinterpret_cast<const char*>(texture->pcData), texture->mWidth);
-      imported.embedded_texture = bytes;
+    if (aiString mode; material.Get(AI_MATKEY_GLTF_ALPHAMODE, mode) == AI_SUCCESS) {
+      if (imported.has_material) read_gltf_material(material, mode.C_Str(), imported, uv_set);
+    } else {
+      imported.part.opacity = number(material, AI_MATKEY_OPACITY, 1);
+      imported.opacity_texture = texture(material, aiTextureType_OPACITY, uv_set);
     }
+    imported.color_texture = texture(material, aiTextureType_DIFFUSE, uv_set);
     return uv_set;
+  }
+
+  void read_gltf_material(const aiMaterial& material, std::string_view alpha_mode, ImportedPart& imported,
+                          unsigned& uv_set) {
+    MeshPart& part = imported.part;
+    part.gloss = {number(material, AI_MATKEY_METALLIC_FACTOR, 1), number(material, AI_MATKEY_ROUGHNESS_FACTOR, 1)};
+    imported.gloss_texture = texture(material, aiTextureType_UNKNOWN, uv_set);  // Where assimp puts it.
+    if (alpha_mode != "OPAQUE") {
+      part.opacity = number(material, AI_MATKEY_OPACITY, 1);
+      imported.opacity_texture = texture(material, aiTextureType_DIFFUSE, uv_set);
+      if (alpha_mode == "MASK") imported.alpha_cutoff = number(material, AI_MATKEY_GLTF_ALPHACUTOFF, 0.5);
+    }
+    // Glass does not refract here, so it keeps a little opacity to be seen by.
+    part.opacity *= 1 - 0.8 * number(material, AI_MATKEY_TRANSMISSION_FACTOR, 0);
+  }
+
+  // From 0 to 1.
+  static float number(const aiMaterial& material, const char* key, unsigned type, unsigned index, float fallback) {
+    float value = fallback;
+    material.Get(key, type, index, value);
+    return std::isnan(value) ? fallback : std::clamp(value, 0.0F, 1.0F);
+  }
+
+  ImportedTexture texture(const aiMaterial& material, aiTextureType type, unsigned& uv_set) {
+    aiString name;
+    if (material.GetTexture(type, 0, &name, nullptr, &uv_set) != AI_SUCCESS) return {};
+    // With no height, the width counts the bytes of a picture file.
+    const aiTexture* held = scene_->GetEmbeddedTexture(name.C_Str());
+    if (held == nullptr || held->mHeight != 0) return {name.C_Str()};
+    std::shared_ptr<const std::string>& bytes = embedded_[held];
+    if (!bytes) bytes = std::make_shared<std::string>(reinterpret_cast<const char*>(held->pcData), held->mWidth);
+    return {name.C_Str(), bytes};
   }
 
   const aiScene* scene_;

@@ -1,15 +1,13 @@
 #include "io/mesh_file.h"
 
 #include <algorithm>
-#include <map>
 
 #include "core/files.h"
 #include "core/module.h"
 #include "image/color.h"
 #include "io/mesh_bytes.h"
 #include "io/mesh_import.h"
-#include "io/texture_file.h"
-#include "io/uri.h"
+#include "io/mesh_textures.h"
 #include "surface/normals.h"
 
 namespace sfumato {
@@ -18,43 +16,6 @@ namespace {
 bool is_gltf(const std::string& extension) { return extension == ".gltf" || extension == ".glb"; }
 
 bool is_finite(Vec3f v) { return std::isfinite(v.x) && std::isfinite(v.y) && std::isfinite(v.z); }
-
-// Each is read once. One that cannot be is a warning, and null.
-class Textures {
- public:
-  Textures(std::filesystem::path mesh_path, Warn warn) : mesh_path_(std::move(mesh_path)), warn_(std::move(warn)) {}
-
-  std::shared_ptr<const Texture> get(const ImportedPart& imported) {
-    const std::string& name = imported.texture_name;
-    const auto [entry, is_new] = textures_.try_emplace(name);
-    if (!is_new) return entry->second;
-    try {
-      entry->second = std::make_shared<Texture>(
-          imported.embedded_texture ? decode_texture(*imported.embedded_texture, "embedded picture " + name)
-                                    : read_texture(locate(name)));
-    } catch (const InputError& error) {
-      warn_(fmt::format("{}: drawn without a texture: {}", mesh_path_.string(), error.what()));
-    }
-    return entry->second;
-  }
-
- private:
-  // Exporters often leave a path from the artist's own machine, with the picture itself beside the mesh.
-  [[nodiscard]] std::filesystem::path locate(std::string name) const {
-    std::ranges::replace(name, '\\', '/');
-    const std::filesystem::path folder = mesh_path_.parent_path();
-    for (const std::filesystem::path& path :
-         {folder / name, folder / percent_decoded(name), folder / std::filesystem::path(name).filename()}) {
-      std::error_code ignored;
-      if (std::filesystem::is_regular_file(path, ignored)) return path;
-    }
-    return folder / name;
-  }
-
-  std::filesystem::path mesh_path_;
-  Warn warn_;
-  std::map<std::string, std::shared_ptr<const Texture>> textures_;
-};
 
 // Drops triangles with no area. Returns how many more were dropped for having a vertex that is not a finite point.
 std::size_t drop_bad_triangles(MeshPart& part) {
@@ -76,13 +37,16 @@ void make_colors_linear(std::vector<Vec3f>& colors) {
   }
 }
 
-void settle_colors(ImportedPart& imported, const std::string& extension, Textures& textures) {
+void settle_colors(ImportedPart& imported, const std::string& extension, MeshTextures& textures) {
   MeshPart& part = imported.part;
-  if (!part.uvs.empty()) part.texture = textures.get(imported);
-  if (!part.texture) part.uvs.clear();
+  textures.attach(imported);
   if (!std::ranges::all_of(part.colors, is_finite)) part.colors.clear();
   if (is_gltf(extension)) {
     if (!imported.has_material && !part.colors.empty()) part.color = Rgb::all(1);
+    if (!part.colors.empty() && std::ranges::count(part.colors, part.colors[0]) == std::ssize(part.colors)) {
+      part.color = part.color * part.colors[0].as<double>();
+      part.colors = {};
+    }
     return;
   }
   // Elsewhere a texture or vertex colours replace the material's colour, and only OBJ has true materials.
@@ -108,13 +72,15 @@ Mesh read_mesh(const std::filesystem::path& path, const Warn& warn) {
   }
 
   Mesh mesh;
-  Textures textures(path, warn);
+  MeshTextures textures(path, warn);
   std::size_t not_finite = 0;
   for (ImportedPart& entry : imported.parts) {
     MeshPart& part = entry.part;
     not_finite += drop_bad_triangles(part);
     if (part.triangles.empty()) continue;
     settle_colors(entry, extension, textures);
+    if (part.name.empty())
+      part.name = imported.parts.size() == 1 ? "mesh" : fmt::format("part{}", mesh.parts.size() + 1);
     // The normals in an STL file are only those of its faces.
     if (part.normals.empty() || extension == ".stl" || !std::ranges::all_of(part.normals, is_finite)) {
       smooth_normals(part);
@@ -126,6 +92,12 @@ Mesh read_mesh(const std::filesystem::path& path, const Warn& warn) {
   }
   if (mesh.parts.empty()) {
     refuse("{}: it holds no triangles; export a surface, since points and lines are not drawn", path.string());
+  }
+  // Some programs write "Tr 1" for an opaque material.
+  if (extension == ".obj" && std::ranges::all_of(mesh.parts, [](const MeshPart& part) { return part.opacity == 0; })) {
+    warn(fmt::format("{}: its materials are all invisible, so it is drawn opaque; set \"opacity\" to change that",
+                     path.string()));
+    for (MeshPart& part : mesh.parts) part.opacity = 1;
   }
   if (not_finite > 0)
     warn(fmt::format("{}: {} triangles have no finite position, and are left out", path.string(), not_finite));

@@ -9,12 +9,17 @@
 
 namespace sfumato {
 
+struct ImportedTexture {
+  std::string name;  // Empty if there is none.
+  std::shared_ptr<const std::string> embedded;
+};
+
 // A shape as its file has it, but for triangulation and node transforms.
 struct ImportedPart {
   MeshPart part;
   bool has_material = false;
-  std::string texture_name;  // Empty if it has none.
-  std::shared_ptr<const std::string> embedded_texture;
+  ImportedTexture color_texture, opacity_texture, gloss_texture;
+  std::optional<float> alpha_cutoff;  // Makes the opacity 0 below it, and 1 elsewhere.
 };
 
 struct ImportedMesh {
