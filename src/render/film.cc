@@ -19,16 +19,19 @@ int tiles_along(int pixels) { return (pixels + kTileSide - 1) / kTileSide; }
 
 }  // namespace
 
-Film::Film(const ImageSettings& image, const Camera& camera, bool deep, std::vector<float>& rgba)
+Film::Film(const ImageSettings& image, const Region& window, const Camera& camera, bool deep, std::vector<float>& rgba)
     : image_(image),
+      window_(window),
       rays_through_corners_(camera_rays(camera, image.width, image.height)),
-      tiles_across_(tiles_along(image.width)),
+      tiles_across_(tiles_along(window.width)),
       gain_(static_cast<float>(std::exp2(image.exposure_stops))),
       rgba_(rgba) {
-  const std::size_t pixels = static_cast<std::size_t>(image.width) * image.height;
+  image_.width = window.width;
+  image_.height = window.height;
+  const std::size_t pixels = static_cast<std::size_t>(window.width) * window.height;
   rgba.resize(pixels * 4);
   if (image.depth_layer) depths_.resize(pixels);
-  if (deep) deep_tiles_.resize(static_cast<std::size_t>(tiles_across_) * tiles_along(image.height));
+  if (deep) deep_tiles_.resize(static_cast<std::size_t>(tiles_across_) * tiles_along(window.height));
 }
 
 std::vector<int> Film::tiles() const {
@@ -55,7 +58,10 @@ TileRequest Film::request(int tile) const {
 
 void Film::expose(int tile, int samples, std::span<const std::unique_ptr<Integrator>> instants) {
   thread_local const auto result = std::make_unique<TileResult>();
-  TileRequest where = request(tile);
+  const TileRequest where = request(tile);
+  TileRequest in_picture = where;
+  in_picture.first_column += window_.x;
+  in_picture.first_row += window_.y;
   result->view_samples = result->cones_crossed = 0;
   if (where.record_pieces) {
     for (std::vector<RayPiece>& pieces : result->pieces) pieces.clear();
@@ -64,12 +70,12 @@ void Film::expose(int tile, int samples, std::span<const std::unique_ptr<Integra
   std::array<float, kTileRays * 4> sums;
   if (rays > 1) sums.fill(0);
   for (int sample = 0; sample < samples; ++sample) {
-    where.sample = sample;
-    where.samples = samples;
+    in_picture.sample = sample;
+    in_picture.samples = samples;
     const auto [x, y] = sample_position(sample, samples);
-    where.rays = rays_through_corners_.starting_at(where.first_column + x, where.first_row + y);
+    in_picture.rays = rays_through_corners_.starting_at(in_picture.first_column + x, in_picture.first_row + y);
     for (const auto& instant : instants) {
-      instant->render(where, *result);
+      instant->render(in_picture, *result);
       if (rays == 1) continue;
       for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += result->rgba[i];
     }

@@ -7,6 +7,7 @@
 
 #include "render/tile.h"
 #include "sfumato/picture.h"
+#include "sfumato/render_options.h"
 #include "stage/stage.h"
 
 namespace sfumato {
@@ -14,9 +15,9 @@ namespace sfumato {
 // Averages the rays of each pixel into a picture, a tile at a time. Different tiles may be exposed at once.
 class Film {
  public:
-  // Uses the memory of `rgba`, which becomes height x width x 4. Of the settings it takes the size, the exposure, the
-  // background and the depth layer.
-  Film(const ImageSettings& image, const Camera& camera, bool deep, std::vector<float>& rgba);
+  // Covers a window of the picture that starts on a tile, and uses the memory of `rgba` for its pixels. Of the settings
+  // it takes the size, the exposure, the background and the depth layer.
+  Film(const ImageSettings& image, const Region& window, const Camera& camera, bool deep, std::vector<float>& rgba);
 
   // Every tile, in an order that keeps neighbours together.
   [[nodiscard]] std::vector<int> tiles() const;
@@ -46,7 +47,8 @@ class Film {
   void write_pieces(int tile, const TileRequest& where, TileResult& result, float weight);
   [[nodiscard]] bool has_edge(const TileRequest& where) const;
 
-  ImageSettings image_;
+  ImageSettings image_;  // With the size of the window.
+  Region window_;
   Pencil rays_through_corners_;
   int tiles_across_;
   float gain_;

@@ -7,6 +7,7 @@
 #include "render/film.h"
 #include "render/path_tracer.h"
 #include "render/reference.h"
+#include "render/region.h"
 #include "render/stage_preparation.h"
 #include "render/tile_scheduler.h"
 #include "render/view_pass.h"
@@ -90,6 +91,7 @@ struct FrameRenderer::Memory {
     ledger.thread_seconds = 0;
     const ImageSettings& wanted = instants.front().image;
     const int factor = draft_factor(wanted, options);
+    const Region exposed = exposed_region(options.region, wanted.width, wanted.height);
 
     std::vector<std::string> layer_names;
     if (wanted.light_layers) {
@@ -141,7 +143,8 @@ struct FrameRenderer::Memory {
       if (!edges) edges = film.tiles_with_edges();
       scheduler.run(*edges, share, [&](int tile) { film.expose(tile, kEdgeSamples, integrators); });
     };
-    Film film(stage.image, stage.camera, options.deep, factor > 1 ? draft_rgba : picture.rgba);
+    const Region window = factor > 1 ? Region{0, 0, stage.image.width, stage.image.height} : exposed;
+    Film film(stage.image, window, stage.camera, options.deep, factor > 1 ? draft_rgba : picture.rgba);
     expose(film, beauty);
     film.finish(picture);
     if (factor > 1) enlarge(draft_rgba, stage.image.width, stage.image.height, factor, picture);
@@ -150,10 +153,12 @@ struct FrameRenderer::Memory {
       image.depth_layer = false;
       if (layer_names[i] != kAmbientLayer) image.background.reset();
       std::vector<float> rgba;
-      Film layer_film(image, stage.camera, false, rgba);
+      Film layer_film(image, window, stage.camera, false, rgba);
       expose(layer_film, layers[i]);
       picture.layers.push_back(colour_layer(layer_names[i], rgba));
     }
+    if (options.region)
+      crop(picture, factor > 1 ? Region{0, 0, wanted.width, wanted.height} : exposed, *options.region);
 
     const int threads = arena.max_concurrency();
     const double light_seconds = std::min(set_up_seconds + ledger.thread_seconds / threads, whole.seconds());
