@@ -7,6 +7,7 @@
 #include "scan/presets.h"
 #include "scene/frame_pattern.h"
 #include "scene/wording.h"
+#include "shot/memory_files.h"
 #include "shot/scan_labels.h"
 #include "shot/sources.h"
 
@@ -102,6 +103,7 @@ std::vector<Plane> clips_of(const ScanModel& model, const Affine& world_from_pat
 
 LoadedScan load_scan(const fs::path& path, ScanChoice choice, Lease& lease) {
   const std::string file = file_key(path);
+  if (is_memory_file(path)) return {memory_scan(path, choice, lease), file, path.filename().string()};
   if (choice.frame != 1) {  // Frames that show the same voxels share them.
     const auto count = [&](const Warn&) { return choice.raw ? 1 : scan_frame_count(path); };
     choice.frame = std::clamp(choice.frame, 1, std::max(1, *lease.get<int>("scan frames|" + file, count)));

@@ -8,6 +8,7 @@
 #include "scene/frame_pattern.h"
 #include "scene/wording.h"
 #include "shot/grid_choice.h"
+#include "shot/memory_files.h"
 
 namespace sfumato {
 namespace {
@@ -33,7 +34,16 @@ std::vector<int> spread_frames(std::span<const int> frames) {
 VolumeSource::VolumeSource(const SceneDocument& document, std::size_t index, const VolumeModel& volume, int frame,
                            Lease& lease)
     : document_(document), volume_(volume), lease_(lease), entry_(fmt::format("volumes.{}", index)) {
-  if (volume.file) {
+  const auto shape_of = [](NamedGrids grids) {
+    Shape made{.grids = std::move(grids)};
+    for (const auto& [name, grid] : made.grids)
+      made.contents.push_back({.name = name, .selector = name, .kind = GridKind::kScalar});
+    return made;
+  };
+  if (volume.file && is_memory_file(document.resolve(*volume.file))) {
+    name_ = key_ = *volume.file;
+    shape_ = lease.get<Shape>(key_, [&](const Warn&) { return shape_of(memory_grids(key_)); });
+  } else if (volume.file) {
     input_ = document.resolve(*volume.file);
     const fs::path path = input_at_frame(input_, frame);
     path_ = path;
@@ -46,12 +56,7 @@ VolumeSource::VolumeSource(const SceneDocument& document, std::size_t index, con
     const double voxels = volume.procedural->voxels.value_or(kDefaultProceduralVoxels);
     name_ = "the procedural " + printable(shape);
     key_ = fmt::format("procedural volume|{}|{}", shape, voxels);
-    const auto make = [&](const Warn&) {
-      Shape made{.grids = procedural_volume(shape, voxels)};
-      for (const auto& [name, grid] : made.grids)
-        made.contents.push_back({.name = name, .selector = name, .kind = GridKind::kScalar});
-      return made;
-    };
+    const auto make = [&](const Warn&) { return shape_of(procedural_volume(shape, voxels)); };
     shape_ = blaming(document, entry_ + ".procedural.shape", [&] { return lease.get<Shape>(key_, make); });
   }
 }
