@@ -70,7 +70,7 @@ constexpr const char* kShafts = R"({
 constexpr const char* kPhantom = R"({
   "version": 1,
   "volumes": [{
-    "procedural": {"shape": "phantom"},
+    "procedural": {"shape": "phantom", "voxels": 8e6},
     "transfer": {"points": [
       [60, 0.35, 0.12, 0.1, 0], [100, 0.4, 0.14, 0.12, 0.02], [150, 0.5, 0.2, 0.1, 0.03],  // Heart, liver and spleen
       [190, 0.6, 0.2, 0.07, 0.12],                                                         // Kidneys

@@ -6,7 +6,7 @@ namespace sfumato {
 
 namespace {
 
-constexpr double kBlurVoxels = 1.1;  // Each way. Like a scanner's, it makes surfaces smooth.
+constexpr double kBlurVoxels = 1.4;  // Each way. Like a scanner's, it makes surfaces smooth.
 constexpr int kRodsPerSpan = 6;
 constexpr double kForkReach = 0.5;       // Of the way to the middle of a branch's tips.
 constexpr double kForkNarrowing = 0.79;  // Murray's law.

@@ -18,7 +18,7 @@ constexpr Rgb kSkin{0.72, 0.42, 0.29};
 // Where the matter lies in a histogram whose unit is unknown.
 struct Landmarks {
   explicit Landmarks(const ScanSurvey& survey) {
-    floor = survey.quantile(0.001);
+    floor = survey.quantile(0.001, survey.is_hounsfield() ? -1100 : -kInfinity);  // Not the scanner's padding.
     const double ceiling = survey.quantile(0.9995);
     edge = survey.split(floor, ceiling > floor ? ceiling : survey.greatest());
     top = survey.quantile(0.995, edge);
@@ -37,6 +37,24 @@ struct Landmarks {
   double dense;  // Between light matter and dense.
   double top;    // The greatest, but for a few stray voxels.
 };
+
+// Voxels that are thicker than a rib's cortex mix it with the flesh round it.
+double bone_dilution(const ScanSurvey& survey) {
+  return std::clamp(1.3 - 0.15 * survey.layout().world_from_voxel.mean_scale(), 0.65, 1.0);
+}
+
+// A field fades away from its peaks, so each value is rarer than those below it. A material has a value of its own.
+bool has_one_slope(const ScanSurvey& survey, const Landmarks& marks) {
+  constexpr int kBands = 8;
+  const auto band = [&](double i) {
+    return survey.share(std::lerp(marks.floor, marks.top, i / kBands),
+                        std::lerp(marks.floor, marks.top, (i + 1) / kBands));
+  };
+  for (int i = 1; i + 1 < kBands; ++i) {  // The last may hold all that was clipped.
+    if (band(i) > band(i - 1)) return false;
+  }
+  return true;
+}
 
 Transfer hounsfield_preset(std::string_view name) {
   if (name == "bone") {
@@ -82,8 +100,8 @@ Transfer fitted_preset(std::string_view name, const ScanSurvey& survey) {
   const Landmarks marks(survey);
   const double unit = survey.extent() / 200;
   if (name == "mr") {
-    return {{{marks.at(-0.35), {0.5, 0.22, 0.14}, 0},
-             {marks.at(0), kSkin, 0.7},
+    return {{{marks.at(-0.68), {0.5, 0.22, 0.14}, 0},
+             {marks.at(-0.3), kSkin, 0.6},
              {marks.at(0.4), {0.8, 0.6, 0.46}, 0.9},
              {marks.top, kEnamel, 0.95}},
             unit};
@@ -121,13 +139,22 @@ bool is_fitted_preset(std::string_view name) {
 }
 
 Transfer preset_transfer(std::string_view name, const ScanSurvey& survey) {
-  return is_fitted_preset(name) ? fitted_preset(name, survey) : hounsfield_preset(name);
+  if (is_fitted_preset(name)) return fitted_preset(name, survey);
+  Transfer transfer = hounsfield_preset(name);
+  if (name == "bone") {
+    for (Transfer::Point& point : transfer.points) point.value *= bone_dilution(survey);
+  }
+  return transfer;
 }
 
 std::string_view likeliest_preset(const ScanSurvey& survey) {
   if (survey.is_hounsfield()) return survey.share(200) > 0.01 * survey.share(-500) ? "bone" : "skin";
   if (survey.layout().modality == Modality::kMr) return "mr";
-  return survey.share(Landmarks(survey).edge) < 0.02 ? "vessels" : "materials";
+  const Landmarks marks(survey);
+  if (survey.share(marks.edge) < 0.02) return "vessels";
+  // In MR, most tissue is dim, and a little fat or fluid is far brighter.
+  if (survey.quantile(0.5, marks.edge) < marks.at(0.25)) return "mr";
+  return has_one_slope(survey, marks) || marks.floor < -0.25 * marks.top ? "density" : "materials";
 }
 
 Transfer neutral_transfer(const ScanSurvey& survey) {
@@ -155,7 +182,7 @@ Interval maximum_values(const ScanSurvey& survey) {
 }
 
 double likeliest_isovalue(const ScanSurvey& survey) {
-  if (survey.is_hounsfield()) return likeliest_preset(survey) == "bone" ? 250 : -500;
+  if (survey.is_hounsfield()) return likeliest_preset(survey) == "bone" ? 250 * bone_dilution(survey) : -500;
   return Landmarks(survey).edge;
 }
 

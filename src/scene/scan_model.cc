@@ -157,7 +157,7 @@ void declare_scan_keys(Options& o, ScanModel& scan, bool is_scan) {
   o.choice(
       {.key = "mode",
        .help = "Through the transfer function; as one surface; as a projection; as slices alone; or as a label map.",
-       .left_out = "`volume`, or `labels` for a label map without a `transfer`",
+       .left_out = "`volume`; without a `transfer`, what an `isovalue` or a label map calls for",
        .only = only},
       {"volume", "isosurface", "maximum", "minimum", "average", "slices", "labels"}, scan.mode);
   o.file_or_group(
@@ -179,6 +179,7 @@ void declare_scan_keys(Options& o, ScanModel& scan, bool is_scan) {
             .left_out = "`level`, or else fitted",
             .only = only},
            scan.isovalue);
+  if (!scan.mode && scan.isovalue && !scan.transfer && !scan.transfer_name) scan.mode = ScanView::kIsosurface;
   o.color({.key = "color", .help = "Of the isosurface.", .only = only}, scan.color);
   declare_greys(o, scan, only);
   o.group({.key = "crop", .help = "Keeps only what is in this box of patient space.", .unit = "mm", .only = only},

@@ -258,7 +258,10 @@ class Fitter {
   [[nodiscard]] const Mood& mood() const {
     if (scene_.volumes.empty()) return kSolidMood;
     if (only_scans()) {
-      const auto is_grey = [](const VolumeModel& volume) { return volume.scan && volume.scan->is_grey(); };
+      // Against black, slices that cross would lose their air, and so their shape.
+      const auto is_grey = [](const VolumeModel& volume) {
+        return volume.scan && volume.scan->is_grey() && (volume.scan->projects() || volume.scan->slices.size() == 1);
+      };
       return std::ranges::all_of(scene_.volumes, is_grey) ? kGreyMood : kScanMood;
     }
     if (has_fire_) return kFireMood;
