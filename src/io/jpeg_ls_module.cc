@@ -1,5 +1,6 @@
 #include <charls/charls.h>
 
+#include <algorithm>
 #include <vector>
 
 #include "core/module.h"
@@ -21,6 +22,11 @@ void decode_and_arrange(const charls::jpegls_decoder& decoder, const FrameShape&
 class JpegLsDecoder final : public FrameDecoder {
  public:
   [[nodiscard]] Decoded decode(std::string_view packed, const FrameShape& shape, char* samples) const override {
+    // CharLS takes many seconds to give up on data that lacks its end marker, which at most some padding follows.
+    constexpr std::size_t kTailBytes = 64;
+    if (packed.find("\xff\xd9", packed.size() - std::min(packed.size(), kTailBytes)) == std::string_view::npos) {
+      return Decoded::kDamaged;
+    }
     try {
       const charls::jpegls_decoder decoder(packed.data(), packed.size(), true);
       const charls::frame_info& frame = decoder.frame_info();
