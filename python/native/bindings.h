@@ -45,5 +45,6 @@ inline nb::list texts_of(const std::vector<std::string>& lines) {
 
 void bind_scenes(nb::module_& module);
 void bind_rendering(nb::module_& module);
+void bind_exploring(nb::module_& module);
 
 }  // namespace sfumato::python

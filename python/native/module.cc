@@ -30,6 +30,7 @@ void bind_all(nb::module_& module) {
       .def("cancel", [](Watch& watch) { watch.cancelled = true; });
   bind_scenes(module);
   bind_rendering(module);
+  bind_exploring(module);
 }
 
 }  // namespace

@@ -5,13 +5,14 @@
 """
 
 from sfumato import _native
+from sfumato._exploring import Structure, explore
 from sfumato._native import InputError
 from sfumato._picture import Picture
 from sfumato._renderer import Renderer, render
 from sfumato._scene import Scene
 from sfumato._waiting import InputWarning
 
-__all__ = ["InputError", "InputWarning", "Picture", "Renderer", "Scene", "render"]
+__all__ = ["InputError", "InputWarning", "Picture", "Renderer", "Scene", "Structure", "explore", "render"]
 __version__ = _native.version()
 
 for _name in __all__:  # Tracebacks, help and pickles then show the public names.

@@ -2,6 +2,8 @@
 
 import operator
 import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 PathLike: TypeAlias = str | os.PathLike[str]
 
 LARGEST_INTEGER = 2**31 - 1
+LARGEST_FRAME = 10_000_000
 
 
 def kind_of(value: object) -> str:
@@ -71,3 +74,15 @@ def identity_of(path: PathLike) -> tuple[int, int] | None:
     except (OSError, RuntimeError):
         return None
     return status.st_dev, status.st_ino
+
+
+@contextmanager
+def writing(path: object, inputs: Iterable[PathLike] = ()) -> Iterator[str]:
+    """Gives the name to write to, unless that is an input. A full disk or the like becomes an OSError."""
+    name = file_name(path, "path")
+    if (file := identity_of(name)) is not None and file in map(identity_of, inputs):
+        raise ValueError(f"path: {name} is an input, and would be overwritten; choose another name")
+    try:
+        yield name
+    except RuntimeError as error:
+        raise OSError(str(error)) from None

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from sfumato import _native
-from sfumato._arguments import PathLike, file_name, real_array
+from sfumato._arguments import PathLike, real_array, writing
 
 Floats: TypeAlias = NDArray[np.float32]
 Layer: TypeAlias = tuple[list[str], Floats]  # The names of its channels, and height x width x channels.
@@ -65,13 +65,11 @@ class Picture:
 
     def save(self, path: PathLike) -> None:
         """Writes an EXR or a PNG file, just as the command does. It appears whole or not at all."""
-        self._save(file_name(path, "path"), threads=0)
+        self._save(path, threads=0)
 
     def _save(self, path: PathLike, threads: int) -> None:
-        try:
-            _native.save_picture(path, self._rgba, self._layers, self._deep, self._presentation, threads)
-        except RuntimeError as error:
-            raise OSError(str(error)) from None
+        with writing(path) as name:
+            _native.save_picture(name, self._rgba, self._layers, self._deep, self._presentation, threads)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False and dtype is not None and np.dtype(dtype) != np.float32:

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypeAlias, get_args
 
 from sfumato import _native
-from sfumato._arguments import flag, integer, integers, kind_of
+from sfumato._arguments import LARGEST_FRAME, flag, integer, integers, kind_of
 from sfumato._picture import Picture
 from sfumato._scene import Scene, SceneLike
 from sfumato._waiting import Progress, wait_for, warn
 
 Quality: TypeAlias = Literal["draft", "preview", "final", "reference"]  # In the order of the library's.
 QUALITIES: tuple[Quality, ...] = get_args(Quality)
-LARGEST_FRAME = 10_000_000
 
 
 def _quality_number(quality: object) -> int:

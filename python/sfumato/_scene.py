@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sfumato import _native
-from sfumato._arguments import PathLike, file_name, integers, kind_of
-from sfumato._arrays import hold_entry
+from sfumato._arguments import PathLike, file_name, integers, kind_of, writing
+from sfumato._arrays import hold_entry, hold_scan
 from sfumato._native import InputError, MemoryFile
 
 SceneLike: TypeAlias = Union["Scene", PathLike, Sequence[PathLike], Mapping[str, Any], NDArray[Any]]
@@ -84,7 +84,7 @@ class Scene:
     def __init__(self, source: SceneLike) -> None:
         self._held: HeldFiles = {}
         self._document: _native.Scene
-        if isinstance(source, np.ndarray):
+        if hasattr(source, "__array__"):
             source = {"look": {"automatic": True}, "volumes": [{"array": source}]}
         if isinstance(source, Scene):
             self._document, self._held = source._document, source._held
@@ -97,6 +97,13 @@ class Scene:
             self._document = _native.Scene.open([file_name(name, "scene") for name in names])
         else:
             raise TypeError(f"scene: expected a path, a list of paths, a dict, an array or a Scene, not {kind_of(source)}")
+
+    @classmethod
+    def _of_scan(cls, voxels: object, voxel_size: object) -> "Scene":
+        file = hold_scan(voxels, "scan", {"voxel_size": voxel_size}, "")
+        scene = cls({"look": {"automatic": True}, "volumes": [{"file": file.name}]})
+        scene._held[file.name] = file, "scan"
+        return scene
 
     def __getitem__(self, key: str) -> Any:
         """A copy of the value at a key such as "lights.0.direction". KeyError if the scene leaves it out."""
@@ -113,11 +120,14 @@ class Scene:
         self._apply({key: value})
 
     def __contains__(self, key: str) -> bool:
+        return self.get(key) is not None
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """The value at a key, or `default` if the scene leaves it out."""
         try:
-            self[key]
+            return self[key]
         except KeyError:
-            return False
-        return True
+            return default
 
     __iter__ = None  # Or Python would try the keys 0, 1, 2...
 
@@ -129,7 +139,8 @@ class Scene:
     def save(self, path: PathLike) -> None:
         """Writes a scene file. A scene that holds arrays has none."""
         self._refuse_arrays("saved")
-        self._document.save(file_name(path, "path"))
+        with writing(path) as name, self._rewording():
+            self._document.save(name)
 
     def __repr__(self) -> str:
         return f"sfumato.Scene({self._reworded(self._document.to_json('.').strip())})"

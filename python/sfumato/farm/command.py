@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from sfumato import InputError, Scene, __version__
-from sfumato._renderer import LARGEST_FRAME, QUALITIES
+from sfumato._arguments import LARGEST_FRAME
+from sfumato._renderer import QUALITIES
 from sfumato.farm.job import Job, check_outputs
 from sfumato.farm.run import BAD_INPUT, FAILED, Run, Terminal
 

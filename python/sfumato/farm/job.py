@@ -40,9 +40,7 @@ class Job:
         return self.scene._document.input_files(frame)
 
     def image_key(self, key: str) -> object:
-        if f"image.{key}" in self.scene:
-            return self.scene[f"image.{key}"]
-        return scene_schema()["properties"]["image"]["properties"][key].get("default", "")
+        return self.scene.get(f"image.{key}", scene_schema()["properties"]["image"]["properties"][key].get("default", ""))
 
 
 @dataclass(frozen=True)
