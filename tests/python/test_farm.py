@@ -122,7 +122,7 @@ def test_the_same_command_resumes_after_a_crash_but_redoes_what_has_changed(sche
     ("name", "words"),
     [
         ("shafts.png", ("demo:shafts",)),
-        ("layers.exr", ("puff.vdb", "--deep", "--set", "image.depth=true", "--set", "image.light_layers=true")),
+        ("layers.exr", ("puff.vdb", "--deep", "--set", "image.depth_layer=true", "--set", "image.light_layers=true")),
     ],
 )
 def test_stitched_tiles_are_the_whole_picture(scheduler, name, words):
