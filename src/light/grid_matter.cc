@@ -123,7 +123,8 @@ void thin_thick_cells(const GridShape& shape, GridMatter::Channel& channel) {
     const std::vector<float> before = thinned;
     for (int i = plane; i < shape.count() - plane; ++i) {
       if (channel.extinction[i] == before[i]) continue;
-      const float cover = std::min({before[i - 1], before[i + 1], before[i - row], before[i + row], before[i - plane], before[i + plane]});
+      const float cover = std::min(
+          {before[i - 1], before[i + 1], before[i - row], before[i + row], before[i - plane], before[i + plane]});
       thinned[i] = std::min(channel.extinction[i], kThickestOuterCell + 2 * cover);
     }
   }

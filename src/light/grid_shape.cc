@@ -26,10 +26,12 @@ struct Group {
 Group group_of(const Field& field, const Affine& world_from_index) {
   // The box round a turned box is far too large.
   Box bricks;
-  for (const Field::Brick& brick : field.bricks()) bricks.include(world_from_index.point(brick.place.as<double>() * kBrickCells));
+  for (const Field::Brick& brick : field.bricks())
+    bricks.include(world_from_index.point(brick.place.as<double>() * kBrickCells));
   const Box one = Affine{world_from_index.rows, {}}.box({{}, Vec3::all(kBrickCells)});
   const Box whole = world_from_index.box(field.summary().bounds);
-  return {{max(whole.low, bricks.low + one.low), min(whole.high, bricks.high + one.high)}, world_from_index.mean_scale()};
+  return {{max(whole.low, bricks.low + one.low), min(whole.high, bricks.high + one.high)},
+          world_from_index.mean_scale()};
 }
 
 GridShape shape_for(const Group& group, double most_nodes) {

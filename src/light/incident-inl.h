@@ -140,7 +140,8 @@ HWY_INLINE Float phase(const Phase& lobes, Float cosine, Float peak_depth) {
   if (lobes.peak == 0) return sharp;
   // The blurred function is whatever makes the second order of scattering exact, beside what the grid carries.
   Float twice = phase(g * g, cosine);
-  if (w > 0) twice = lerp(lerp(twice, phase(g * h, cosine), splat(2 * w / (1 + w))), phase(h * h, cosine), splat(w * w));
+  if (w > 0)
+    twice = lerp(lerp(twice, phase(g * h, cosine), splat(2 * w / (1 + w))), phase(h * h, cosine), splat(w * w));
   const Vec3f rest = lobes.twice_by_rest;
   const Float by_peak = twice - hn::MulAdd(hn::MulAdd(splat(rest.z), cosine, splat(rest.y)), cosine, splat(rest.x));
   return lerp(hn::Max(by_peak, zero()) * splat(1 / lobes.peak), sharp, exp_negative(peak_depth));

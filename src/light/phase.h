@@ -16,7 +16,7 @@ struct Phase {
 
   [[nodiscard]] bool is_isotropic() const { return anisotropy[0] == 0 && second_weight == 0; }
 
-  std::array<float, 2> anisotropy{};          // Of the two lobes.
+  std::array<float, 2> anisotropy{};  // Of the two lobes.
   float second_weight = 0;
   std::array<float, 2> moments{};  // The first and second Legendre moments: g and g^2 for one lobe.
   float peak = 0;                  // The share of scattering that is in the peak; 0 with single scattering.
