@@ -3,42 +3,66 @@
 # Debian's own Python is the one that sees its pyopenvdb and OpenImageIO.
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc)
+PREFIX ?= /usr/local
 BUILD = cmake --build --preset release --parallel $(JOBS)
 LINTERS = build/venv/lint
 PEERS = build/venv/bench
-CXX_FILES = $(shell find apps include src tests -name '*.cc' -o -name '*.h')
+PYTHON_TOOLS = build/venv/python
+CXX_FILES = $(shell find apps examples include python src tests -name '*.cc' -o -name '*.h')
+
+# The wheel's build then reuses what has been compiled.
+export CCACHE_BASEDIR = $(CURDIR)
 
 # Real scenes with reference pictures, where they lie beside the checkout.
 ACCEPTANCE = $(wildcard ../shared/acceptance/check)
-ACCEPTANCE_SCENES = race cloud cloud-dense smoke bunny inside shafts together fire
 
-.PHONY: program demo everything test unit-tests command-tests acceptance lint format sanitize bench pictures clean
+.PHONY: program demo install deb wheel blender-addon everything test unit-tests command-tests python-tests acceptance \
+        lint format sanitize sanitize-core bench pictures clean
 .NOTPARALLEL:
 
 program:
-	@tools/install-packages build
-	@test -f build/build.ninja || cmake --preset release -DSFUMATO_TESTS=OFF
-	$(BUILD) --target sfumato_cli
+	@tools/install-packages build viewer
+	@test -f build/build.ninja || cmake --preset release -DSFUMATO_TESTS=OFF --log-level=WARNING
+	$(BUILD) --target sfumato_installed
 
 demo: program
 	build/bin/sfumato render demo:cloud -o build/demo.png --quiet
 	@echo "The picture is $(CURDIR)/build/demo.png"
 
-everything:
-	@tools/install-packages build test
-	cmake --preset release -DSFUMATO_TESTS=ON --log-level=WARNING
+install: program
+	cmake --install build --prefix $(PREFIX) --strip
+
+deb: program
+	@tools/install-packages deb
+	cpack --config build/CPackConfig.cmake
+
+wheel: $(PYTHON_TOOLS)/installed
+	@tools/install-packages build viewer
+	rm -rf build/wheel
+	$(PYTHON_TOOLS)/bin/pip wheel --quiet --no-deps --no-build-isolation --wheel-dir build/wheel .
+
+blender-addon: program
+	$(BUILD) --target sfumato_blender_addon
+
+everything: $(PYTHON_TOOLS)/installed
+	@tools/install-packages build viewer deb test
+	cmake --preset release -DSFUMATO_TESTS=ON -DSFUMATO_PYTHON=ON -DPython_EXECUTABLE=$(CURDIR)/$(PYTHON_TOOLS)/bin/python \
+	  --log-level=WARNING
 	$(BUILD)
 
-test: unit-tests command-tests acceptance lint
+test: unit-tests command-tests python-tests acceptance lint sanitize-core
 
 unit-tests: everything
 	ctest --preset release --parallel $(JOBS)
 
 command-tests: everything
-	$(PYTHON) -m pytest
+	$(PYTHON) -m pytest --ignore tests/python
+
+python-tests: everything wheel
+	SFUMATO_PACKAGE=$$(echo build/wheel/*.whl) $(PYTHON_TOOLS)/bin/python -m pytest tests/python
 
 acceptance: everything
-	$(if $(ACCEPTANCE),$(ACCEPTANCE) $(ACCEPTANCE_SCENES),@echo "No acceptance scenes beside the checkout: skipped.")
+	$(if $(ACCEPTANCE),$(ACCEPTANCE),@echo "No acceptance scenes beside the checkout: skipped.")
 
 lint: everything $(LINTERS)/installed
 	@tools/install-packages lint
@@ -59,14 +83,21 @@ sanitize:
 	cmake --build --preset sanitize --parallel $(JOBS)
 	ctest --preset sanitize --parallel $(JOBS)
 
+# The layers from vectors to pictures, which do the pointer arithmetic.
+CORE = core simd field image scan light render
+sanitize-core:
+	@tools/install-packages build test
+	cmake --preset sanitize --log-level=WARNING
+	cmake --build --preset sanitize --parallel $(JOBS) --target $(CORE:%=%_test)
+	ctest --preset sanitize --parallel $(JOBS) --label-regex '^($(subst $() ,|,$(CORE)))$$'
+
 # SECTIONS chooses among those that `python3 -m bench --help` lists.
-bench: program $(PEERS)/installed
+bench: everything $(PEERS)/installed
 	@tools/install-packages bench
 	$(PEERS)/bin/python -m bench $(SECTIONS)
 
 pictures: program
-	build/bin/sfumato render demo:cloud --size 1024x576 -o docs/images/cloud.png
-	for demo in fire shafts city; do build/bin/sfumato render demo:$$demo --size 480x270 -o docs/images/$$demo.png; done
+	$(PYTHON) tools/pictures.py
 
 build/venv/%/installed: tools/%-requirements.txt
 	@tools/install-packages python
@@ -75,4 +106,4 @@ build/venv/%/installed: tools/%-requirements.txt
 	@touch $@
 
 clean:
-	rm -rf build build-sanitize
+	rm -rf build build-sanitize build-wheel
