@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
+#include <nlohmann/json.hpp>
 #include <optional>
 #include <set>
 #include <string_view>
@@ -24,7 +27,7 @@ class Scanner {
  public:
   explicit Scanner(std::string_view text) : rest_(text) {}
 
-  bool number(int& value) {
+  bool number(auto& value) {
     skip_spaces();
     const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
     rest_.remove_prefix(end - rest_.data());
@@ -50,6 +53,37 @@ class Scanner {
   std::string_view rest_;
 };
 
+// The same for every name of a file: relative, linked or hard-linked.
+std::optional<std::pair<dev_t, ino_t>> identity(const fs::path& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return std::nullopt;
+  return std::pair(status.st_dev, status.st_ino);
+}
+
+}  // namespace
+
+std::pair<std::string, std::string> split_change(const std::string& change) {
+  const std::size_t equals = change.find('=');
+  if (equals == std::string::npos) {
+    throw InputError(fmt::format("--set: \"{}\" has no value; write PATH=VALUE, such as camera.fov=30", change));
+  }
+  return {change.substr(0, equals), change.substr(equals + 1)};
+}
+
+std::vector<double> parse_numbers(std::string_view option, const std::string& text, std::string_view form) {
+  std::vector<double> numbers;
+  Scanner scanner(text);
+  bool good = true;
+  do {
+    scanner.take("+");
+    good = scanner.number(numbers.emplace_back()) && std::isfinite(numbers.back());
+  } while (good && scanner.take(","));
+  if (!good || !scanner.at_end() || std::ssize(numbers) != std::ranges::count(form, ',') + 1) {
+    throw InputError(fmt::format("{}: \"{}\" is not {}; write the numbers with commas between", option, text, form));
+  }
+  return numbers;
+}
+
 void set_size(Scene& scene, const std::string& text) {
   Scanner scanner(text);
   int width = 0;
@@ -62,27 +96,20 @@ void set_size(Scene& scene, const std::string& text) {
   scene.set("image.height", std::to_string(height));
 }
 
-// The same for every name of a file: relative, linked or hard-linked.
-std::optional<std::pair<dev_t, ino_t>> identity(const fs::path& path) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0) return std::nullopt;
-  return std::pair(status.st_dev, status.st_ino);
-}
-
-}  // namespace
-
 Scene open_scene(const SceneArguments& arguments) {
   Scene scene = Scene::open(arguments.inputs);
   if (arguments.size) set_size(scene, *arguments.size);
   if (arguments.turntable) scene.set("camera.turntable", std::to_string(*arguments.turntable));
   for (const std::string& change : arguments.changes) {
-    const std::size_t equals = change.find('=');
-    if (equals == std::string::npos) {
-      throw InputError(fmt::format("--set: \"{}\" has no value; write PATH=VALUE, such as camera.fov=30", change));
-    }
-    scene.set(change.substr(0, equals), change.substr(equals + 1));
+    const auto [path, value] = split_change(change);
+    scene.set(path, value);
   }
   return scene;
+}
+
+Presentation presentation_of(const Scene& scene) {
+  const auto image = nlohmann::ordered_json::parse(scene.to_json()).value("image", nlohmann::ordered_json::object());
+  return {.view = image.value("view", Presentation().view), .display = image.value("display", "")};
 }
 
 RenderOptions render_options(const SceneArguments& arguments) {
@@ -115,6 +142,18 @@ std::vector<int> parse_frames(const std::string& text) {
   } while (scanner.take(","));
   if (!scanner.at_end()) throw fault(malformed);
   return {frames.begin(), frames.end()};
+}
+
+Region parse_region(const std::string& text) {
+  Scanner scanner(text);
+  Region region;
+  const auto then = [&](int& number) { return scanner.take(",") && scanner.number(number); };
+  if (!scanner.number(region.x) || !then(region.y) || !then(region.width) || !then(region.height) ||
+      !scanner.at_end()) {
+    throw InputError(
+        fmt::format("--region: \"{}\" is not a region; write X,Y,W,H in pixels, such as 0,360,1280,360", text));
+  }
+  return region;
 }
 
 void check_outputs(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {

@@ -12,7 +12,7 @@ namespace sfumato::cli {
 
 enum ExitStatus { kDone = 0, kFailed = 1, kBadInput = 2 };
 
-// What `render` and `bench` have in common.
+// What `render`, `explore` and `bench` have in common.
 struct SceneArguments {
   std::vector<std::string> inputs;
   std::optional<std::string> size;
@@ -26,10 +26,20 @@ struct RenderArguments {
   SceneArguments scene;
   std::optional<std::string> output;
   std::optional<std::string> frames;
+  std::optional<std::string> region;
   std::optional<std::string> save_scene;
   std::optional<std::string> stats;
   bool skip_existing = false;
   bool deep = false;
+  bool quiet = false;
+};
+
+struct ExploreArguments {
+  SceneArguments scene;
+  std::vector<std::string> seeds, seed_voxels, blocks, block_voxels;
+  std::optional<std::string> range;
+  std::optional<std::string> mask, fluence, mesh, picture;
+  std::optional<std::string> save, resume, stats;
   bool quiet = false;
 };
 
@@ -48,6 +58,8 @@ struct CompareArguments {
 };
 
 ExitStatus run_render(const RenderArguments& arguments);
+void run_explore(const ExploreArguments& arguments);
+[[noreturn]] void run_view(const std::vector<std::string>& inputs);
 void run_bench(const BenchArguments& arguments);
 void run_compare(const CompareArguments& arguments);
 

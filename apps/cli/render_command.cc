@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <strings.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
@@ -20,21 +19,20 @@ namespace fs = std::filesystem;
 
 bool has_frame_marker(const fs::path& path) { return path_for_frame(path, 1) != path_for_frame(path, 2); }
 
-// In the current folder, after the first input: "cloud.png" for "data/cloud.vdb" and for "demo:cloud".
+// In the current folder, after the first input: "cloud.png" for "data/cloud.vdb", "cloud.nii.gz", "cloud/" and for
+// "demo:cloud".
 fs::path default_output(const RenderArguments& arguments, bool numbered) {
   std::string input = arguments.scene.inputs.front();
   if (input.starts_with("demo:")) input.erase(0, input.find(':') + 1);
   std::ranges::replace(input, '\\', '/');
-  std::string name = fs::path(input).stem();
+  while (input.size() > 1 && input.ends_with('/')) input.pop_back();
+  fs::path file = fs::path(input).filename();
+  if (file == "." || file == "..") file = fs::weakly_canonical(fs::absolute(input)).filename();
+  if (file.extension() == ".gz" || file.extension() == ".GZ") file = file.stem();
+  std::string name = file.stem();
   std::ranges::replace(name, ':', '-');
   const std::string extension = arguments.deep ? ".exr" : ".png";
   return name + (numbered && !has_frame_marker(name + extension) ? ".####" : "") + extension;
-}
-
-// So that a misspelt view is refused before the render, not after it.
-Presentation presentation_of(const Scene& scene) {
-  const auto image = nlohmann::ordered_json::parse(scene.to_json()).value("image", nlohmann::ordered_json::object());
-  return {.view = image.value("view", Presentation().view), .display = image.value("display", "")};
 }
 
 // The frames to render and the files to write, checked before any work is done.
@@ -163,6 +161,7 @@ class Run {
         plan_(make_plan(scene_, arguments)),
         renderer_(print_warning) {
     options_.deep = arguments.deep;
+    if (arguments.region) options_.region = parse_region(*arguments.region);
     if (!arguments.frames) warn_of_gaps(scene_, plan_.frames);
     if (arguments.skip_existing) {
       std::erase_if(plan_.frames, [&](int frame) { return is_rendered(path_for_frame(plan_.output, frame)); });
@@ -206,8 +205,7 @@ class Run {
 
   void save(const Picture& picture, int frame) {
     const fs::path path = path_for_frame(plan_.output, frame);
-    const std::string extension = path.extension().string();
-    if (!picture.layers.empty() && strcasecmp(extension.c_str(), ".png") == 0 && frame == plan_.frames.front()) {
+    if (!picture.layers.empty() && !keeps_layers(path) && frame == plan_.frames.front()) {
       print_warning(
           fmt::format("{}: a PNG cannot hold depth or light layers; write an EXR to keep them", path.string()));
     }

@@ -28,6 +28,9 @@ class SFUMATO_API Renderer {
   /// The picture stays valid until the next call.
   const Picture& render(const Scene& scene, int frame = 1, const RenderOptions& options = {});
 
+  /// The same into a picture of the caller's, whose memory is used again.
+  void render_into(Picture& picture, const Scene& scene, int frame = 1, const RenderOptions& options = {});
+
   /// Starts loading a frame's files in the background, unless the options allow only one thread. A fault in them is
   /// reported when that frame is rendered.
   void prefetch(const Scene& scene, int frame, const RenderOptions& options = {});

@@ -43,6 +43,7 @@ class SFUMATO_API Scene {
   struct Document;
 
  private:
+  friend class Exploration;
   friend class Renderer;
   explicit Scene(std::unique_ptr<Document> document);
   std::unique_ptr<Document> document_;

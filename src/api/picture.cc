@@ -13,6 +13,7 @@
 #include "io/picture_file.h"
 #include "io/png_file.h"
 #include "io/views.h"
+#include "sfumato/files.h"
 
 namespace sfumato {
 namespace {
@@ -40,6 +41,8 @@ void check_picture_path(const std::filesystem::path& path, bool deep, const Pres
   }
   if (extension == ".png") find_view(presentation);
 }
+
+bool keeps_layers(const std::filesystem::path& path) { return lowercase_extension(path) == ".exr"; }
 
 void save_picture(const Picture& picture, const std::filesystem::path& path, int threads) {
   check_picture_path(path, !picture.deep_counts.empty());

@@ -33,12 +33,16 @@ Scene Renderer::fitted(const Scene& scene, const RenderOptions& options) {
 }
 
 const Picture& Renderer::render(const Scene& scene, int frame, const RenderOptions& options) {
+  render_into(state_->picture, scene, frame, options);
+  return state_->picture;
+}
+
+void Renderer::render_into(Picture& picture, const Scene& scene, int frame, const RenderOptions& options) {
   const Stopwatch watch;
   const std::vector<Stage> instants = state_->loader.load(*scene.document_, frame, options);
   const double load_seconds = std::exchange(state_->load_seconds, 0) + watch.seconds();
-  state_->stats = state_->frames.render(instants, options, state_->picture);
+  state_->stats = state_->frames.render(instants, options, picture);
   state_->stats.load_seconds = load_seconds;
-  return state_->picture;
 }
 
 void Renderer::prefetch(const Scene& scene, int frame, const RenderOptions& options) {

@@ -9,6 +9,8 @@ namespace sfumato {
 
 struct __attribute__((visibility("hidden"))) Scene::Document : SceneDocument {
   explicit Document(SceneDocument document) : SceneDocument(std::move(document)) {}
+
+  std::shared_ptr<const void> snapshot;  // Keeps alive what an exploration's `snapshot` key names.
 };
 
 }  // namespace sfumato

@@ -185,6 +185,8 @@ void declare_scan_keys(Options& o, ScanModel& scan, bool is_scan) {
   o.group({.key = "crop", .help = "Keeps only what is in this box of patient space.", .unit = "mm", .only = only},
           scan.crop);
   o.list({.key = "clip", .help = "Planes that cut the scan open.", .range = {0, 16}, .only = only}, scan.clips);
+  o.group({.key = "exploration", .help = "A structure found by letting light diffuse in it.", .only = only},
+          scan.exploration);
 
   std::optional<std::string> label_file;
   o.file_or_group(

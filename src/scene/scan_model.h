@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "scene/exploration_model.h"
 #include "scene/placement_model.h"
 #include "stage/scan_volume.h"
 
@@ -62,6 +63,7 @@ struct ScanModel {
   std::optional<Box> crop;
   std::vector<Plane> clips;
   std::optional<LabelsModel> labels;
+  std::optional<ExplorationModel> exploration;
 
   [[nodiscard]] bool projects() const {
     return mode == ScanView::kMaximum || mode == ScanView::kMinimum || mode == ScanView::kAverage;

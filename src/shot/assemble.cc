@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "field/resample.h"
+#include "shot/explored_look.h"
 #include "shot/glow.h"
 #include "shot/lights.h"
 #include "shot/meshes.h"
-#include "shot/scans.h"
 #include "shot/sources.h"
 
 namespace sfumato {
@@ -138,7 +138,7 @@ std::vector<Stage> assemble(const SceneDocument& document, const SceneModel& sce
     if (const std::optional<Box>& box = scene.volumes[i].box) {
       still.fogs.push_back(fog_of(scene.volumes[i], *box));
     } else if (scene.volumes[i].scan) {
-      std::ranges::move(scan_volumes(document, i, scene.volumes[i], frame, lease), std::back_inserter(still.scans));
+      place_scan(document, i, scene.volumes[i], frame, lease, still);
     } else {
       volumes.emplace_back(document, scene, i, frame, lease);
     }

@@ -24,6 +24,11 @@ std::shared_ptr<AssetStore::Asset> AssetStore::find_or_add(const std::string& ke
   return asset;
 }
 
+AssetStore& shared_assets() {
+  static AssetStore store;
+  return store;
+}
+
 std::shared_ptr<const void> Lease::get_untyped(const std::string& key, const MakeUntyped& make) {
   if (const auto held = held_.find(key); held != held_.end()) return held->second->value;
   const std::shared_ptr<AssetStore::Asset> asset = store_->find_or_add(key);

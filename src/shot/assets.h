@@ -25,6 +25,9 @@ class AssetStore {
   std::size_t next_sweep_ = 0;
 };
 
+// The one that every loader and exploration in the process uses, so that what they share is loaded once.
+AssetStore& shared_assets();
+
 // Holds the assets that one job asks for. A frame's lease is dropped only once the next frame has its own, so what they
 // share is loaded once and keeps its address.
 class Lease {

@@ -50,7 +50,7 @@ class ShotLoader {
 
   const SceneDocument& fit(const SceneDocument& document);
 
-  AssetStore store_;
+  AssetStore& store_ = shared_assets();
   Warn warn_once_;
   std::optional<Fit> fit_;
   Lease for_fit_{store_};  // What the fit loaded, kept for the frame that follows it.

@@ -4,6 +4,7 @@
 #include <exception>
 
 #include "scene/frame_pattern.h"
+#include "shot/explored_look.h"
 #include "shot/grid_choice.h"
 #include "shot/meshes.h"
 #include "shot/scan_labels.h"
@@ -138,6 +139,7 @@ void Subject::add_scan_outline(const SceneDocument& fitted, std::size_t index, s
   for_some_frames([&](int frame) {
     Lease passing(store_);
     Lease& lease = frame == kept_frame ? stills_ : passing;
+    if (add_structure_outline(fitted, index, fitted.at(frame).volumes[index], frame, lease, world_points)) return true;
     for (const ScanVolume& volume : scan_volumes(fitted, index, fitted.at(frame).volumes[index], frame, lease)) {
       add_outline(volume, world_points);
     }

@@ -17,7 +17,7 @@ def test_version():
     assert re.fullmatch(r"sfumato \d+\.\d+\.\d+\n", sfumato("--version").stdout)
 
 
-@pytest.mark.parametrize("command", ["render", "info", "compare", "bench", "schema"])
+@pytest.mark.parametrize("command", ["render", "view", "explore", "info", "compare", "bench", "schema"])
 def test_every_command_and_option_is_in_the_help_and_the_manual(command):
     assert command in sfumato("--help").stdout
     manual = (ROOT / "docs/command-line.md").read_text()

@@ -1,0 +1,115 @@
+#include "scan/stencil.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "scan/stencil.cc"
+#include <hwy/foreach_target.h>
+
+#include "simd/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sfumato::HWY_NAMESPACE {
+
+using namespace diffusion;
+
+namespace {
+
+constexpr int kSelf = 6;
+constexpr int kSliceCells = kCellStrides[2];
+
+HWY_INLINE Float read(const float* values) { return load(values); }
+HWY_INLINE Float read(const Resistance* codes) {
+  const Int bits = hn::ShiftLeft<kResistanceShift>(hn::PromoteTo(kInts, hn::LoadU(kCodes, codes)));
+  return hn::BitCast(kFloats, bits + hn::Set(kInts, static_cast<std::int32_t>(kBitsOfOne)));
+}
+
+// The cells across one face from those that start at `at` in slice `z`. Lanes on the brick's own face are blended in
+// from the next brick, so bricks need no border.
+template <int kFace, class T>
+HWY_INLINE Float across(const std::array<const T*, 7>& bricks, int z, int at) {
+  constexpr int kAxis = kFace / 2;
+  constexpr int kStep = kFace % 2 == 0 ? -kCellStrides[kAxis] : kCellStrides[kAxis];
+  constexpr int kOutermost = kFace % 2 * 7;
+  const T* own = bricks[kSelf] + z * kSliceCells + at;
+  const T* next = bricks[kFace] + z * kSliceCells + at;
+  if constexpr (kAxis == 2) {
+    return read(z == kOutermost ? next - 7 * kStep : own + kStep);
+  } else {
+    const int first = at >> 3 * kAxis & 7;
+    const int last = (at + kLanes - 1) >> 3 * kAxis & 7;
+    if (kOutermost < first || kOutermost > last) return read(own + kStep);
+    const Int place = hn::And(hn::ShiftRight<3 * kAxis>(hn::Iota(kInts, at)), hn::Set(kInts, 7));
+    const Mask outermost = hn::RebindMask(kFloats, place == hn::Set(kInts, kOutermost));
+    return hn::IfThenElse(outermost, read(next - 7 * kStep), read(own + kStep));
+  }
+}
+
+// Both cells of a face work out the same conductance, so what one loses the other gains.
+template <int kAxis>
+HWY_INLINE Float inflow_along(const Neighbourhood& bricks, int z, int at, Float value, Float resistance) {
+  const Float below = reciprocal(resistance + across<2 * kAxis>(bricks.resistances, z, at));
+  const Float above = reciprocal(resistance + across<2 * kAxis + 1>(bricks.resistances, z, at));
+  return hn::MulAdd(below, across<2 * kAxis>(bricks.values, z, at) - value,
+                    above * (across<2 * kAxis + 1>(bricks.values, z, at) - value));
+}
+
+// Writes `result(value, inflow, absorption)` for every cell.
+template <class Result>
+HWY_INLINE void sweep(const Coefficients& coefficients, const Neighbourhood bricks, float* HWY_RESTRICT results,
+                      const Result& result) {
+  const Float3 weights = splat(coefficients.face_weights * 2.0F);
+  const Float haze = splat(coefficients.haze);
+  const Float by_complement = splat(coefficients.by_complement);
+  const Float by_resistance = splat(coefficients.by_resistance);
+  for (int z = 0; z < kBrickEdge; ++z) {
+#pragma GCC unroll 8
+    for (int at = 0; at < kSliceCells; at += kLanes) {
+      const int cell = z * kSliceCells + at;
+      const Float value = read(bricks.values[kSelf] + cell);
+      const Float resistance = read(bricks.resistances[kSelf] + cell);
+      const Float3 inflows{inflow_along<0>(bricks, z, at, value, resistance),
+                           inflow_along<1>(bricks, z, at, value, resistance),
+                           inflow_along<2>(bricks, z, at, value, resistance)};
+      const Float complement = (resistance - splat(1)) * reciprocal(resistance);
+      const Float absorption = hn::MulAdd(by_complement, complement, hn::MulAdd(by_resistance, resistance, haze));
+      store(result(value, dot(weights, inflows), absorption), results + cell);
+    }
+  }
+}
+
+}  // namespace
+
+void net_gain_of_brick(const Coefficients& coefficients, const Neighbourhood& bricks, float* gains) {
+  sweep(coefficients, bricks, gains,
+        [](Float value, Float inflow, Float absorption) HWY_ATTR { return hn::NegMulAdd(absorption, value, inflow); });
+}
+
+void advance_brick(const Coefficients& coefficients, const Neighbourhood& bricks, float* later) {
+  const Float step = splat(coefficients.time_step());
+  sweep(coefficients, bricks, later, [step](Float value, Float inflow, Float absorption) HWY_ATTR {
+    // The share that is lost, not the share that is kept, so that with no absorption nothing is rounded away.
+    const Float depth = step * absorption;
+    const Float lost = hn::Min(depth * reciprocal(depth + splat(1)), splat(1));
+    const Float moved = hn::MulAdd(step, inflow, value);
+    return hn::NegMulAdd(lost, moved, moved);
+  });
+}
+
+}  // namespace sfumato::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sfumato {
+
+HWY_EXPORT(net_gain_of_brick);
+HWY_EXPORT(advance_brick);
+
+void diffusion::net_gain(const Coefficients& coefficients, const Neighbourhood& bricks, float* gains) {
+  HWY_DYNAMIC_DISPATCH(net_gain_of_brick)(coefficients, bricks, gains);
+}
+
+void diffusion::advance(const Coefficients& coefficients, const Neighbourhood& bricks, float* later) {
+  HWY_DYNAMIC_DISPATCH(advance_brick)(coefficients, bricks, later);
+}
+
+}  // namespace sfumato
+#endif
