@@ -30,6 +30,10 @@ def measure(session: Session) -> str:
     package = session.program.parent.parent / "python"
     if not any(package.glob("sfumato/_native.*.so")):
         raise CommandFailed("the Python module is not built; run `make everything`")
-    scenes = {"Cloud": session.json_file(main_race(session).scene()), "`demo:shafts`": "demo:shafts", "`demo:phantom`": "demo:phantom"}
+    scenes: dict[str, str | Path] = {
+        "Cloud": session.json_file(main_race(session).scene()),
+        "`demo:shafts`": "demo:shafts",
+        "`demo:phantom`": "demo:phantom",
+    }
     rows = [row(session, name, scene, package) for name, scene in scenes.items()]
     return table(["`orbit` at `preview`", "`sfumato bench`", "Python", "Ratio", f"At most {TARGET}×"], rows)

@@ -147,6 +147,7 @@ def hold_entry(entry: Mapping[str, Any], key: str) -> tuple[dict[str, Any], Memo
     is_mesh, is_labels = steps[0] == "meshes" and len(steps) == 2, steps[-1] == "labels"
     if not (is_mesh or is_labels or (steps[0] == "volumes" and len(steps) == 2)):
         return None
+    used: tuple[str, ...]
     if "array" in entry:
         used = ("array", *PLACEMENT_KEYS)
     elif is_mesh and ("vertices" in entry or "faces" in entry):

@@ -39,7 +39,14 @@ class Scene:
 
 class Renderer:
     def render(
-        self, scene: Scene, frame: int, quality: int, deep: bool, threads: int, region: Sequence[int] | None, watch: Watch
+        self,
+        scene: Scene,
+        frame: int,
+        quality: int,
+        deep: bool,
+        threads: int,
+        region: Sequence[int] | None,
+        watch: Watch,
     ) -> tuple[tuple[Floats, list[Layer], Deep | None, Presentation], dict[str, Any], list[str]]: ...
     def fitted(self, scene: Scene, threads: int, /) -> tuple[Scene, list[str]]: ...
 

@@ -77,7 +77,9 @@ class Renderer:
                 frame = next(iter(scene.frames), 1)
             number = integer(frame, "frame", -LARGEST_FRAME, LARGEST_FRAME)
             arrays, stats, messages = wait_for(
-                lambda watch: self._renderer.render(scene._document, number, level, is_deep, self._threads, part, watch),
+                lambda watch: self._renderer.render(
+                    scene._document, number, level, is_deep, self._threads, part, watch
+                ),
                 progress,
             )
         picture = Picture._whole(*arrays)

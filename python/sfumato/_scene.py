@@ -96,7 +96,9 @@ class Scene:
             names = source if isinstance(source, list | tuple) else [source]
             self._document = _native.Scene.open([file_name(name, "scene") for name in names])
         else:
-            raise TypeError(f"scene: expected a path, a list of paths, a dict, an array or a Scene, not {kind_of(source)}")
+            raise TypeError(
+                f"scene: expected a path, a list of paths, a dict, an array or a Scene, not {kind_of(source)}"
+            )
 
     @classmethod
     def _of_scan(cls, voxels: object, voxel_size: object) -> "Scene":

@@ -33,8 +33,9 @@ def read_only(array):
     return np.frombuffer(array.tobytes()).reshape(array.shape)
 
 
+TYPES = ["u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", ">i2", ">f8", "longdouble"]
 FORMS = {
-    **{name: lambda a, name=name: a.astype(name) for name in "u1 i1 u2 i2 u4 i4 u8 i8 f2 f4 >i2 >f8 longdouble".split()},
+    **{name: lambda a, name=name: a.astype(name) for name in TYPES},
     "fortran": np.asfortranarray,
     "transposed": lambda a: a.transpose(1, 2, 0).copy().transpose(2, 0, 1),
     "reversed": lambda a: a[::-1, :, ::-1].copy()[::-1, :, ::-1],
@@ -77,14 +78,18 @@ def test_a_matrix_places_the_voxels():
 
 def test_negative_and_non_finite_densities_count_as_nothing():
     spoilt = np.where(VOXELS == 0, np.resize([np.nan, -3, np.inf, -np.inf, 1e300], VOXELS.shape), VOXELS)
-    assert_array_equal(volume(array=spoilt, voxel_size=0.125, **MEDIUM), volume(array=VOXELS, voxel_size=0.125, **MEDIUM))
+    assert_array_equal(
+        volume(array=spoilt, voxel_size=0.125, **MEDIUM), volume(array=VOXELS, voxel_size=0.125, **MEDIUM)
+    )
 
 
 def test_a_named_grid_glows():
     grids = {"density": VOXELS, "flame": np.ones((9, 9, 20))}
     entry = {"array": grids, "voxel_size": 0.25, "absorption": 0, "emission": {"grid": "flame", "color": 0.1}}
     camera = {"position": [1, 1, 20], "look_at": [1, 1, 0], "ortho_height": 1}
-    assert_allclose(sfumato.render(puff_scene(volumes=[entry], camera=camera)).channels["G"], 0.1 * 20 * 0.25, rtol=0.01)
+    assert_allclose(
+        sfumato.render(puff_scene(volumes=[entry], camera=camera)).channels["G"], 0.1 * 20 * 0.25, rtol=0.01
+    )
 
 
 def test_a_bare_array_gets_the_look_of_a_bare_file():

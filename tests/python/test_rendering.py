@@ -130,7 +130,10 @@ try:
 except KeyboardInterrupt:
     raise SystemExit(7)
 """
-    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as python, contextlib.ExitStack() as end:
+    with (
+        subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as python,
+        contextlib.ExitStack() as end,
+    ):
         end.callback(python.kill)
         python.stdout.readline()
         python.send_signal(signal.SIGINT)

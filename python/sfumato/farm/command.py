@@ -75,7 +75,12 @@ def parse_arguments(words: Sequence[str] | None) -> argparse.Namespace:
     add("inputs", nargs="+", metavar="INPUT", help="a scene, or whatever else `sfumato render` takes")
     add("-o", "--output", required=True, metavar="OUT", help="an .exr or .png file, with #### for the frame")
     add("--frames", type=frame_list, metavar="A-B", help="such as 1-100, 1-100x5 or 1,4,10-20; by default the shot's")
-    add("--tile", type=whole_number(16, 16384), metavar="SIDE", help="split each picture into squares of this many pixels")
+    add(
+        "--tile",
+        type=whole_number(16, 16384),
+        metavar="SIDE",
+        help="split each picture into squares of this many pixels",
+    )
     add("--size", type=picture_size, metavar="WxH", help="of the picture")
     add("--quality", choices=QUALITIES, default="final", help="by default, final")
     add("--set", type=change, action="append", default=[], metavar="PATH=VALUE", help="change a key of the scene")
@@ -120,7 +125,9 @@ def farm(arguments: argparse.Namespace, terminal: Terminal) -> int:
     job = job_of(arguments)
     frames = arguments.frames or job.scene.frames or [1]
     if len(frames) > MOST_FRAMES:
-        raise InputError(f"the shot has {len(frames)} frames, and the limit is {MOST_FRAMES}; choose some with --frames")
+        raise InputError(
+            f"the shot has {len(frames)} frames, and the limit is {MOST_FRAMES}; choose some with --frames"
+        )
     check_outputs(job, frames)
     run = Run(job, frames, arguments.tile, arguments.skip_existing, terminal)
     if run.pieces:

@@ -40,7 +40,9 @@ class Job:
         return self.scene._document.input_files(frame)
 
     def image_key(self, key: str) -> object:
-        return self.scene.get(f"image.{key}", scene_schema()["properties"]["image"]["properties"][key].get("default", ""))
+        return self.scene.get(
+            f"image.{key}", scene_schema()["properties"]["image"]["properties"][key].get("default", "")
+        )
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,9 @@ def tiles_of(job: Job, side: int) -> list[Region]:
         raise InputError("--tile: the picture's size has keyframes; give one size with --size")
     width, height = int(width), int(height)
     return [
-        (x, y, min(side, width - x), min(side, height - y)) for y in range(0, height, side) for x in range(0, width, side)
+        (x, y, min(side, width - x), min(side, height - y))
+        for y in range(0, height, side)
+        for x in range(0, width, side)
     ]
 
 

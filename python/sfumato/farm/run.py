@@ -53,7 +53,9 @@ class Terminal:
 
 
 class Run:
-    def __init__(self, job: Job, frames: list[int], tile_side: int | None, skip_existing: bool, terminal: Terminal) -> None:
+    def __init__(
+        self, job: Job, frames: list[int], tile_side: int | None, skip_existing: bool, terminal: Terminal
+    ) -> None:
         self._job, self._frames, self._terminal = job, frames, terminal
         self._journal = Journal(job, tile_side)
         self._unit = "frames" if tile_side is None else "tiles"
