@@ -1,4 +1,7 @@
-"""The kind of scene that every peer can draw: one grey, isotropic volume under one sun, with Y up."""
+"""The kind of scene that every peer can draw: one grey, isotropic volume under one sun, with Y up.
+
+Cycles can also draw it with absorption, anisotropy, multiple scattering, and an environment in place of the sun.
+"""
 
 import dataclasses
 import functools
@@ -12,7 +15,7 @@ from typing import Any
 import numpy as np
 import pyopenvdb
 
-from bench.session import FULL_SIZE, Session
+from bench.session import Session
 
 Vector = tuple[float, ...]
 
@@ -28,14 +31,23 @@ class Race:
     sun_direction: Vector = (-0.3, -0.6, -0.74)
     irradiance: Vector = (14, 12.5, 10.5)
     given_reference: str | None = None
+    absorption: float = 0
+    anisotropy: float = 0
+    multiple_scattering: bool = False
+    environment: str | None = None
+    environment_scale: float = 1
 
     def scene(self) -> dict[str, Any]:
+        sun = {"type": "sun", "direction": self.sun_direction, "irradiance": self.irradiance}
+        sky = {"type": "environment", "file": self.environment, "scale": self.environment_scale}
+        matter = {"scattering": self.scattering, "absorption": self.absorption, "anisotropy": self.anisotropy}
         return {
             "version": 1,
             "image": {"width": self.size[0], "height": self.size[1], "samples": 1},
             "camera": {"position": self.position, "look_at": self.look_at, "fov": self.fov},
-            "lights": [{"type": "sun", "direction": self.sun_direction, "irradiance": self.irradiance}],
-            "volumes": [{"file": self.volume, "scattering": self.scattering}],
+            "lights": [sky if self.environment else sun],
+            "volumes": [{"file": self.volume, **matter}],
+            "multiple_scattering": self.multiple_scattering,
         }
 
     def seen_from(self, direction: Vector) -> "Race":
@@ -107,19 +119,29 @@ def main_race(session: Session) -> Race:
     if session.samples is None:
         write_cloud(session.scratch / "cloud.vdb")
         return framed_race(session.scratch / "cloud.vdb", session.size)
-    folder = session.samples / "acceptance"
-    scene = json.loads((folder / "race.json").read_text())
-    camera, sun, volume = scene["camera"], scene["lights"][0], scene["volumes"][0]
+    race = given_race(session.samples / "acceptance", "race")
+    return race if session.size == race.size else dataclasses.replace(race, size=session.size, given_reference=None)
+
+
+def given_race(folder: Path, name: str) -> Race:
+    """A scene file that has a reference picture, at that picture's size."""
+    scene = json.loads((folder / f"{name}.json").read_text())
+    camera, light, volume = scene["camera"], scene["lights"][0], scene["volumes"][0]
     return Race(
         volume=str(folder / volume["file"]),
         scattering=volume["scattering"],
         position=tuple(camera["position"]),
         look_at=tuple(camera["look_at"]),
-        size=session.size,
+        size=(scene["image"]["width"], scene["image"]["height"]),
         fov=camera["fov"],
-        sun_direction=tuple(sun["direction"]),
-        irradiance=tuple(sun["irradiance"]),
-        given_reference=str(folder / "reference/race.exr") if session.size == FULL_SIZE else None,
+        sun_direction=tuple(light.get("direction", Race.sun_direction)),
+        irradiance=tuple(light.get("irradiance", Race.irradiance)),
+        given_reference=str(folder / f"reference/{name}.exr"),
+        absorption=volume.get("absorption", 0),
+        anisotropy=volume.get("anisotropy", 0),
+        multiple_scattering=scene.get("multiple_scattering", False),
+        environment=str(folder / light["file"]) if "file" in light else None,
+        environment_scale=light.get("scale", 1),
     )
 
 

@@ -73,21 +73,22 @@ def job_file(session: Session, race: Race, picture: Path, **settings: object) ->
     return session.json_file({**dataclasses.asdict(race), "picture": str(picture), **settings})
 
 
-def blender(session: Session, race: Race, engine: str, samples: int, *launcher: str) -> Result:
+def run_blender(session: Session, race: Race, engine: str, samples: int, *launcher: str) -> tuple[Path, float]:
+    """The picture, and the seconds of the whole process."""
     forward = np.subtract(race.look_at, race.position) / math.dist(race.look_at, race.position)
     depths = (world_corners(race.volume) - race.position) @ forward
     picture = session.new_file(".exr")
     job = job_file(session, race, picture, engine=engine, samples=samples, near=depths.min(), far=depths.max())
     command = ("blender", "-b", "--factory-startup", "--python-exit-code", 1, "-P", PEERS / "in_blender.py", "--", job)
-    return scored(session, race, picture, run(*launcher, *command)[0])
+    return picture, run(*launcher, *command)[0]
 
 
 def cycles(session: Session, race: Race, samples: int) -> Result:
-    return blender(session, race, "CYCLES", samples)
+    return scored(session, race, *run_blender(session, race, "CYCLES", samples))
 
 
 def eevee(session: Session, race: Race, samples: int) -> Result:
-    return blender(session, race, "BLENDER_EEVEE", samples, "xvfb-run", "--auto-servernum")
+    return scored(session, race, *run_blender(session, race, "BLENDER_EEVEE", samples, "xvfb-run", "--auto-servernum"))
 
 
 def mitsuba(session: Session, race: Race, samples: int) -> Result:

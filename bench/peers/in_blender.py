@@ -29,7 +29,18 @@ def add_volume(job: dict[str, Any]) -> None:
     scatter.inputs["Color"].default_value = (1, 1, 1, 1)
     links.new(density.outputs["Fac"], sigma.inputs[0])
     links.new(sigma.outputs[0], scatter.inputs["Density"])
-    links.new(scatter.outputs[0], nodes["Material Output"].inputs["Volume"])
+    scatter.inputs["Anisotropy"].default_value = job["anisotropy"]
+    matter = scatter
+    if job["absorption"] > 0:
+        thickness, absorb, matter = (nodes.new(f"ShaderNode{kind}") for kind in ("Math", "VolumeAbsorption", "AddShader"))
+        thickness.operation = "MULTIPLY"
+        thickness.inputs[1].default_value = job["absorption"]
+        absorb.inputs["Color"].default_value = (0, 0, 0, 1)
+        links.new(density.outputs["Fac"], thickness.inputs[0])
+        links.new(thickness.outputs[0], absorb.inputs["Density"])
+        links.new(scatter.outputs[0], matter.inputs[0])
+        links.new(absorb.outputs[0], matter.inputs[1])
+    links.new(matter.outputs[0], nodes["Material Output"].inputs["Volume"])
 
     volume = bpy.data.volumes.new("cloud")
     volume.filepath = job["volume"]
@@ -56,6 +67,20 @@ def add_sun(job: dict[str, Any]) -> None:
     add_object(sun, looking_along(Vector(job["sun_direction"])))
 
 
+def add_environment(job: dict[str, Any]) -> None:
+    world = bpy.context.scene.world = bpy.data.worlds.new("sky")
+    world.use_nodes = True
+    nodes, links = world.node_tree.nodes, world.node_tree.links
+    place, turn, picture = (nodes.new(f"ShaderNode{kind}") for kind in ("TexCoord", "Mapping", "TexEnvironment"))
+    # Blender's maps have +Z up and +X in the middle.
+    turn.inputs["Rotation"].default_value = Matrix(((0, 0, -1), (-1, 0, 0), (0, 1, 0))).to_euler()
+    picture.image = bpy.data.images.load(job["environment"])
+    links.new(place.outputs["Generated"], turn.inputs["Vector"])
+    links.new(turn.outputs[0], picture.inputs["Vector"])
+    links.new(picture.outputs[0], nodes["Background"].inputs["Color"])
+    nodes["Background"].inputs["Strength"].default_value = job["environment_scale"]
+
+
 def add_camera(job: dict[str, Any]) -> None:
     camera = bpy.data.cameras.new("camera")
     camera.sensor_fit = "VERTICAL"
@@ -69,6 +94,7 @@ def add_camera(job: dict[str, Any]) -> None:
 def configure(job: dict[str, Any]) -> None:
     scene = bpy.context.scene
     point_sample = 0.01  # The reference looks through the middle of each pixel.
+    bounces = 1024 if job["multiple_scattering"] else 0
     settings = {
         scene.render: {
             "engine": job["engine"],
@@ -84,8 +110,10 @@ def configure(job: dict[str, Any]) -> None:
             "filter_width": point_sample,
             "use_denoising": False,  # Debian builds it without a denoiser.
             "use_adaptive_sampling": False,
-            "max_bounces": 0,
-            "volume_bounces": 0,
+            "seed": 1,  # A reference from Cycles itself has the noise of seed 0.
+            "max_bounces": bounces,
+            "volume_bounces": bounces,
+            "sample_clamp_indirect": 0,
             "volume_max_steps": 8192,
             "light_sampling_threshold": 0,
         },
@@ -108,7 +136,7 @@ def configure(job: dict[str, Any]) -> None:
 def main() -> None:
     job = json.loads(Path(sys.argv[-1]).read_text())
     bpy.ops.wm.read_factory_settings(use_empty=True)
-    for step in (add_volume, add_sun, add_camera, configure):
+    for step in (add_volume, add_environment if job["environment"] else add_sun, add_camera, configure):
         step(job)
     bpy.ops.render.render(write_still=True)
 
