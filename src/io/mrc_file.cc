@@ -71,7 +71,8 @@ std::optional<VoxelFormat> voxel_format(const Header& header) {
 
 // A crystal's cell need not be square.
 Affine cell_directions(Vec3 degrees) {
-  if (degrees == Vec3::all(90) || !(least(degrees) > 0 && greatest(degrees) < 180)) return {};
+  const bool stated = least(degrees) > 0 && greatest(degrees) < 180;
+  if (!stated || degrees == Vec3::all(90)) return {};
   const Vec3 cosine{std::cos(radians(degrees.x)), std::cos(radians(degrees.y)), std::cos(radians(degrees.z))};
   const double sine = std::sin(radians(degrees.z));
   const double y = (cosine.x - cosine.y * cosine.z) / sine;

@@ -76,7 +76,8 @@ class HeaderReader {
     constexpr double kExtensionFlagBytes = 4;
     const bool one_file = is_nifti() && header_.magic[1] == '+';
     const auto stated = static_cast<double>(get(header_.vox_offset));
-    if (!(stated >= 0 && stated < kFarthestOffset)) refuse("{}: vox_offset is {}; export the scan again", name, stated);
+    if (std::isnan(stated) || stated < 0 || stated >= kFarthestOffset)
+      refuse("{}: vox_offset is {}; export the scan again", name, stated);
     const auto offset =
         static_cast<std::uint64_t>(std::max(stated, one_file ? sizeof(Header) + kExtensionFlagBytes : 0));
     scan.read_from(

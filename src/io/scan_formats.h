@@ -16,7 +16,7 @@ inline constexpr int kMaxScanFrames = 1'000'000;
 inline constexpr std::string_view kColourNote = "is in colour; its luminance is used";
 
 // NIfTI's X and Y point the other way. It is its own inverse.
-inline const Affine kLpsFromRas = Affine::scaling({-1, -1, 1});
+inline constexpr Affine kLpsFromRas{.rows = {{{-1, 0, 0}, {0, -1, 0}, {0, 0, 1}}}};
 
 // A scan of which only the header has been read.
 struct OpenScan {

@@ -30,7 +30,7 @@ class Parser {
     if (!looks_like_vtk(in_.peek(kStartBytes))) refuse_mislabelled(path, "VTK");
     in_.line();
     in_.line();  // The title.
-    while (!(best_ && best_->merit() == kBestMerit) && next_line()) read_section();
+    while ((!best_ || best_->merit() < kBestMerit) && next_line()) read_section();
     if (!best_) refuse("{}: holds no values: it is truncated, or has no scalars; export it again", in_.name());
   }
 
