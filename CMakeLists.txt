@@ -17,7 +17,7 @@ foreach(layer core simd field image surface scan stage light render scene io dem
   add_subdirectory(src/${layer})
 endforeach()
 add_subdirectory(apps/cli)
-if(SFUMATO_VIEWER AND EXISTS ${PROJECT_SOURCE_DIR}/apps/viewer/CMakeLists.txt)
+if(SFUMATO_VIEWER)
   add_subdirectory(apps/viewer)
 endif()
 include(cmake/Install.cmake)

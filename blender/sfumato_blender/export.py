@@ -25,8 +25,9 @@ def _export_frame(context: Any, path: Path, store: Store) -> list[str]:
         left, top, width, height = framing.region
         job.note(context.scene.camera, f"its view is the {width} x {height} pixels at ({left}, {top}) of the picture")
     for entry in (*job.lights, *job.volumes, *job.meshes):
-        if "file" in entry and Path(entry["file"]).is_relative_to(path.parent):
-            entry["file"] = str(Path(entry["file"]).relative_to(path.parent))
+        for key in entry.keys() & {"file", "texture"}:
+            if Path(entry[key]).is_relative_to(path.parent):
+                entry[key] = str(Path(entry[key]).relative_to(path.parent))
     write_atomically(path, json.dumps(framing.applied_to(scene), indent=2).encode() + b"\n")
     return list(job.notes)
 

@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
@@ -19,9 +18,9 @@ from .volume_shader import Medium, default_media, media
 SCALAR_GRIDS = ("FLOAT", "DOUBLE", "INT", "INT64", "BOOLEAN", "MASK")
 SMOKE_GRIDS = ("density", "flame", "heat", "temperature")
 
-# Cycles draws a file's voxels half a voxel further along each axis than OpenVDB has them. This follows it, so that a
-# volume stays where the artist put it.
-DRAWS_HALF_A_VOXEL_OFF = bpy.app.version < (5, 0, 0)
+# Cycles draws a file's voxels this much further along each axis than OpenVDB has them. The add-on follows it, so that
+# a volume stays where the artist put it.
+HALF_A_VOXEL = Vector((0.5, 0.5, 0.5))
 
 
 def add_box(job: Job, medium: Medium, corners: Any, matrix: Any, scale: float = 1) -> None:
@@ -84,7 +83,7 @@ def add_volume_object(job: Job, item: Any, matrix: Any) -> None:
         if medium.grid is None:
             add_box(job, medium, item.bound_box, matrix, scale)
             continue
-        offset = grids[medium.grid].matrix_object.to_3x3() @ Vector.Fill(3, 0.5 if DRAWS_HALF_A_VOXEL_OFF else 0)
+        offset = grids[medium.grid].matrix_object.to_3x3() @ HALF_A_VOXEL
         if namesakes[medium.grid] > 1:
             medium.grid += "[0]"
         job.volumes.append(_grid_keys(item, medium, file, matrix @ Matrix.Translation(offset), scale))

@@ -48,6 +48,8 @@ def blender(code, window=False):
     ],
 )
 def test_it_agrees_with_cycles_at_zero_bounces(scene):
+    if BPY and scene == "baked_smoke":
+        pytest.skip("PyPI's bpy cannot bake smoke")
     printed = blender(f"scenes.against_cycles({scene!r})")
     ours, theirs = pixels(f"{scene}.sfumato.exr"), pixels(f"{scene}.cycles.exr")
     brightness = ours[..., :3].mean() / theirs[..., :3].mean()

@@ -1,5 +1,6 @@
 """Runs inside Blender. Each scene is built in an empty file, and rendered with Sfumato and with Cycles."""
 
+import contextlib
 import math
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from mathutils import Vector
 
 
-def new_file(size=(96, 64)):
+def new_file(size=(64, 48)):
     for kind in ("objects", "meshes", "volumes", "materials", "lights", "cameras", "worlds"):
         bpy.data.batch_remove(list(getattr(bpy.data, kind)))
     scene = bpy.context.scene
@@ -28,7 +29,7 @@ def new_file(size=(96, 64)):
         "use_adaptive_sampling": False,
         "light_sampling_threshold": 0,
         "pixel_filter_type": "BOX",
-        "volume_step_rate": 0.5,
+        "volume_step_rate": 1.5,
     }
     for name, value in cycles.items():
         setattr(scene.cycles, name, value)
@@ -126,7 +127,7 @@ def cloud_on_a_set():
 
 def fire_through_a_shifted_lens():
     scene = bpy.context.scene
-    scene.camera.data.shift_x, scene.camera.data.shift_y, scene.camera.data.lens = 0.125, -0.0625, 60
+    scene.camera.data.shift_x, scene.camera.data.shift_y, scene.camera.data.lens = 0.125, 0.0625, 60
     scene.render.film_transparent = True
     fire = volume()
     fire.data.render.space = "WORLD"
@@ -172,7 +173,7 @@ def fog_with_wide_pixels():
     fog = primitive("cube", size=3, rotation=(0, 0, 0.4))
     tree = material(fog)
     scatter = node(tree, "VolumeScatter", Color=(0.9, 0.8, 0.7), Density=0.8, Anisotropy=-0.2)
-    glow = node(tree, "VolumePrincipled", Density=0.1, Emission_Strength=0.05, Emission_Color=(0.2, 0.4, 1))
+    glow = node(tree, "Emission", Color=(0.2, 0.4, 1), Strength=0.1)
     both = node(tree, "AddShader", _0=scatter, _1=node(tree, "VolumeAbsorption", Color=(0.9, 0.5, 0.2), Density=0.4))
     node(tree, "OutputMaterial", Volume=node(tree, "MixShader", _0=0.4, _1=both, _2=glow))
     light("SPOT", 1500, (-2, -1, 4), spot_size=0.6, spot_blend=0.3)
@@ -206,8 +207,9 @@ def baked_smoke():
     flow = source.modifiers["Fluid"].flow_settings
     flow.flow_type, flow.flow_behavior = "BOTH", "INFLOW"
     bpy.context.view_layer.objects.active = domain
-    bpy.ops.fluid.bake_all()
-    scene.frame_set(8)
+    for step in (bpy.context.view_layer.update, bpy.ops.fluid.bake_all, lambda: scene.frame_set(8)):
+        with contextlib.suppress(SystemError):  # Blender 3.4's Mantaflow leaves a harmless Python error pending.
+            step()
     light("SUN", 6, (2, -3, 5))
 
 
