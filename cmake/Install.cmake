@@ -24,5 +24,5 @@ install(DIRECTORY include/sfumato TYPE INCLUDE COMPONENT development)
 # The headers show no other library, so the exported target is the whole package.
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/sfumato)
 install(EXPORT sfumato NAMESPACE sfumato:: FILE sfumatoConfig.cmake DESTINATION ${package_folder} COMPONENT development)
-write_basic_package_version_file(sfumatoConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(sfumatoConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/sfumatoConfigVersion.cmake DESTINATION ${package_folder} COMPONENT development)

@@ -66,7 +66,8 @@ def zsh(program: Program) -> str:
     summaries = " ".join(shlex.quote(f"{command.name}:{command.summary}") for command in top.subcommands)
     inputs = shlex.quote(f"*:input:{{compadd -- {' '.join(program.demos)}; _files}}")
     cases = "\n".join(
-        f"  {command.name}) _arguments {' '.join(_zsh_options(program, command))} {inputs * bool(command.positionals)} ;;"
+        f"  {command.name}) _arguments {' '.join(_zsh_options(program, command))} "
+        f"{inputs if command.positionals else ''} ;;"
         for command in top.subcommands
     )
     return f"""\

@@ -75,7 +75,9 @@ class Engine(bpy.types.RenderEngine):
         shot.store.sweep()
 
         renderer = shot.renderer
-        renderer.start(framing.applied_to(scene), framing.region, blender_scene.sfumato.quality, thread_count(blender_scene))
+        renderer.start(
+            framing.applied_to(scene), framing.region, blender_scene.sfumato.quality, thread_count(blender_scene)
+        )
         while (picture := renderer.result(SECONDS_BETWEEN_CHECKS)) is None:
             if self.test_break():
                 _end_shot()

@@ -10,13 +10,15 @@ import numpy as np
 from .job import Json
 
 FLOAT, UNSIGNED_INT = 5126, 5125
+# Every glTF material has some gloss. The reader takes this name to mean that there is no material, and draws Lambert's.
+MATTE = "DefaultMaterial"
 TRIANGLE_MESH = {"asset": {"version": "2.0"}, "scene": 0, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}]}
 
 
 def encode(attributes: dict[str, Any], triangles: Any, texture: str | None, gloss: tuple[float, float] | None) -> bytes:
     """`attributes` has a row for each vertex under glTF's names. `texture` is a picture's path, and is embedded.
 
-    `gloss` is how metallic and how rough the surface is. With neither, there is no material, which Sfumato draws matte.
+    `gloss` is how metallic and how rough the surface is. Without it, the surface is matte.
     """
     data = bytearray()
     views: list[Json] = []
@@ -36,12 +38,10 @@ def encode(attributes: dict[str, Any], triangles: Any, texture: str | None, glos
     positions = attributes["POSITION"]
     accessors[indices["POSITION"]] |= {"min": positions.min(axis=0).tolist(), "max": positions.max(axis=0).tolist()}
     primitive = {"attributes": indices, "indices": add_accessor(np.ravel(triangles), UNSIGNED_INT, "SCALAR")}
-    document: Json = {**TRIANGLE_MESH, "meshes": [{"primitives": [primitive]}]}
+    document: Json = {**TRIANGLE_MESH, "meshes": [{"primitives": [{**primitive, "material": 0}]}]}
     metallic, roughness = gloss or (0, 1)
     material: Json = {"metallicFactor": metallic, "roughnessFactor": roughness}
-    if gloss or texture:
-        primitive["material"] = 0
-        document["materials"] = [{"pbrMetallicRoughness": material}]
+    document["materials"] = [{"name": "Surface" if gloss or texture else MATTE, "pbrMetallicRoughness": material}]
     if texture:
         picture = Path(texture).read_bytes()
         kind = "image/png" if picture.startswith(b"\x89PNG") else "image/jpeg"

@@ -1,8 +1,9 @@
 """What the parts of a translation share."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from mathutils import Matrix
@@ -10,6 +11,7 @@ from mathutils import Matrix
 from .store import Store
 
 Json = dict[str, Any]
+Meaning = TypeVar("Meaning")
 
 
 @dataclass
@@ -20,6 +22,13 @@ class Job:
     volumes: list[Json] = field(default_factory=list)
     meshes: list[Json] = field(default_factory=list)
     notes: dict[str, None] = field(default_factory=dict)  # In order, and each once.
+    _read: dict[tuple[Any, Any], Any] = field(default_factory=dict)
+
+    def read(self, reader: "Callable[[Job, Any], Meaning]", material: Any) -> Meaning:
+        """Reads a material once, however many thousands of instances have it."""
+        if (reader, material) not in self._read:
+            self._read[reader, material] = reader(self, material)
+        return cast(Meaning, self._read[reader, material])
 
     def note(self, owner: Any, text: str) -> None:
         """Tells the artist what was left out or approximated."""

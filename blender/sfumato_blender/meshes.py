@@ -43,7 +43,8 @@ def _corners(mesh: Any, look: Surface) -> dict[str, Any]:
     return corners
 
 
-def _encode(mesh: Any, slot: int, slots: int, look: Surface, baked: Any) -> bytes | None:
+def _encode(item: Any, slot: int, slots: int, look: Surface, baked: Any) -> bytes | None:
+    mesh = item.to_mesh() if item.data.is_editmode else item.data
     mesh.calc_loop_triangles()
     slot_of_face = np.minimum(_rows(mesh.polygons, "material_index", 1, np.int32)[:, 0], slots - 1)
     chosen = slot_of_face[_rows(mesh.loop_triangles, "polygon_index", 1, np.int32)[:, 0]] == slot
@@ -63,14 +64,14 @@ def add_mesh(job: Job, item: Any, matrix: Any) -> None:
     materials = [slot.material for slot in item.material_slots] or [None]
     baked = tuple(map(tuple, matrix)) if is_sheared_or_flat(matrix) else None
     for slot, material in enumerate(materials):
-        if (look := surface(job, material)) is None:
+        if (look := job.read(surface, material)) is None:
             continue
         if look.texture and not mesh.uv_layers:
             job.note(item, "it needs a UV map to show a picture")
         if look.color_attribute is not None and not _color_layer(mesh, look.color_attribute):
             job.note(item, f'it has no colour attribute "{look.color_attribute}"')
         detail = mesh.as_pointer(), slot, len(materials), look.texture, look.color_attribute, look.gloss, baked
-        file = job.store.file(item, detail, ".glb", partial(_encode, mesh, slot, len(materials), look, baked))
+        file = job.store.file(item, detail, ".glb", partial(_encode, item, slot, len(materials), look, baked))
         if file is None:
             continue
         if not (item.visible_camera and item.visible_shadow) or item.is_shadow_catcher:

@@ -24,7 +24,9 @@ def _add_instance(job: Job, instance: Any) -> None:
     elif item.type == "MESH":
         add_mesh(job, item, matrix)
         add_fog(job, item, matrix)
-        if any(system.settings.type == "HAIR" and system.settings.render_type == "PATH" for system in item.particle_systems):
+        if any(
+            system.settings.type == "HAIR" and system.settings.render_type == "PATH" for system in item.particle_systems
+        ):
             job.note(item, "hair is left out")
     elif item.type in UNDRAWN:
         job.note(item, f"{UNDRAWN[item.type]} is left out")

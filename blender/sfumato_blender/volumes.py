@@ -118,10 +118,14 @@ def add_smoke(job: Job, item: Any, domain: Any, matrix: Any) -> None:
             job.volumes.append(_grid_keys(item, medium, file, matrix))
 
 
+def _uniform_media(job: Job, material: Any) -> list[Medium]:
+    output = output_node(job, material)
+    return media(output) if output else []
+
+
 def add_fog(job: Job, item: Any, matrix: Any) -> None:
     """For the volume shaders of a mesh."""
-    outputs = (output_node(job, slot.material) for slot in item.material_slots)
-    found = [medium for output in outputs if output for medium in media(output)]
+    found = [medium for slot in item.material_slots for medium in job.read(_uniform_media, slot.material)]
     if not found or matrix.determinant() == 0:
         return
     corners = np.array(item.bound_box)

@@ -30,7 +30,7 @@ def _map_rotation_degrees(texture: Node) -> float:
 
 
 def _daylight(sky: Node) -> Json:
-    sky.note("is drawn as Sfumato's own daylight, which is not as bright; adjust the Strength")
+    sky.note("is drawn as Sfumato's own daylight, whose brightness differs; adjust the Strength")
     if sky.node.sky_type in ("PREETHAM", "HOSEK_WILKIE"):
         x, y, z = sky.node.sun_direction
         height, bearing = math.atan2(z, math.hypot(x, y)), math.atan2(x, y)

@@ -23,13 +23,15 @@ needs_blender = pytest.mark.skipif(not (BPY or shutil.which("blender")), reason=
 def blender(code, window=False):
     """What Blender prints, having run some code with the modules of in_blender."""
     helpers = str(Path(__file__).parent / "in_blender")
-    script = f"import sys; sys.path.append({helpers!r}); import scenes, uses, window; scenes.install({str(ZIP)!r}); {code}"
+    script = (
+        f"import sys; sys.path.append({helpers!r}); import scenes, uses, window; scenes.install({str(ZIP)!r}); {code}"
+    )
     options = ["--factory-startup", "-noaudio", "--python-exit-code", "1", "--python-expr", script]
     if window:
         words = ["xvfb-run", "-a", "-s", "-screen 0 800x600x24", "blender", *options]
     else:
         words = [BPY, "-c", script] if BPY else ["blender", "--background", *options]
-    own = {"PATH": f"{PROGRAM.parent}:/usr/bin:/bin", "HOME": os.getcwd(), "TMPDIR": os.getcwd(), "LANG": "C.UTF-8"}
+    own = {"PATH": f"{PROGRAM.parent}:/usr/bin:/bin", "HOME": Path.cwd(), "TMPDIR": Path.cwd(), "LANG": "C.UTF-8"}
     done = subprocess.run(words, env=own, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=300)
     assert done.returncode == 0 and "Traceback" not in done.stdout, done.stdout[-3000:]
     return done.stdout

@@ -93,12 +93,15 @@ def zsh_offers(prefix, line):
         zstyle ':completion:every:*' insert true; bindkey '^T' every; sfumato() { print -l -- $@ > offers; exit }""")
     script = """zmodload zsh/zpty; zpty shell zsh -fi; zpty -w shell 'source ./setup.zsh; echo RE$?ADY'
         zpty -r shell seen '*RE0ADY*'; zpty -w shell "$1"$'\\C-t'; zpty -r shell > /dev/null; cat offers"""
-    offers = run("zsh", "-fc", script, "zsh", line, env={**os.environ, "FUNCTIONS": prefix / "share/zsh/site-functions"})
+    offers = run(
+        "zsh", "-fc", script, "zsh", line, env={**os.environ, "FUNCTIONS": prefix / "share/zsh/site-functions"}
+    )
     return offers.split()[len(line.split()) - 2 :]
 
 
 @pytest.mark.parametrize(
-    "offers", [bash_offers, pytest.param(fish_offers, marks=needs("fish")), pytest.param(zsh_offers, marks=needs("zsh"))]
+    "offers",
+    [bash_offers, pytest.param(fish_offers, marks=needs("fish")), pytest.param(zsh_offers, marks=needs("zsh"))],
 )
 def test_completion_knows_commands_options_and_values(prefix, offers):
     assert offers(prefix, "sfumato ren") == ["render"]

@@ -133,12 +133,14 @@ def fire_through_a_shifted_lens():
     fire.data.render.space = "WORLD"
     fire.scale = (1.2, 1.2, 1.2)
     tree = material(fire)
-    glow = {"Blackbody_Intensity": 1, "Temperature": 2000, "Temperature_Attribute": "density"}
+    # Black smoke, since Cycles lets a flame light the smoke round it even at zero bounces. A hot flame, since
+    # Sfumato's glow starts from nothing at 800 K, and that of Cycles at 0 K.
+    glow = {"Color": (0, 0, 0), "Blackbody_Intensity": 0.2, "Temperature": 3000, "Temperature_Attribute": "density"}
     strength = node(tree, "Math", _0=node(tree, "VolumeInfo").outputs["Density"], _1=0.2)
     strength.operation = "MULTIPLY"
     shader = node(tree, "VolumePrincipled", Emission_Strength=strength, Emission_Color=(0, 0.3, 1), **glow)
     node(tree, "OutputMaterial", Volume=shader)
-    light("SUN", 3, (2, -3, 5))
+    shade(primitive("cube", size=1, location=(2, 1, 1)), "Volume", "Emission", Color=(0.2, 1, 0.4), Strength=0.3)
 
 
 def meshes_in_a_border():
@@ -173,9 +175,9 @@ def fog_with_wide_pixels():
     fog = primitive("cube", size=3, rotation=(0, 0, 0.4))
     tree = material(fog)
     scatter = node(tree, "VolumeScatter", Color=(0.9, 0.8, 0.7), Density=0.8, Anisotropy=-0.2)
-    glow = node(tree, "Emission", Color=(0.2, 0.4, 1), Strength=0.1)
+    soot = node(tree, "VolumeAbsorption", Color=(0, 0, 0), Density=0.3)
     both = node(tree, "AddShader", _0=scatter, _1=node(tree, "VolumeAbsorption", Color=(0.9, 0.5, 0.2), Density=0.4))
-    node(tree, "OutputMaterial", Volume=node(tree, "MixShader", _0=0.4, _1=both, _2=glow))
+    node(tree, "OutputMaterial", Volume=node(tree, "MixShader", _0=0.4, _1=both, _2=soot))
     light("SPOT", 1500, (-2, -1, 4), spot_size=0.6, spot_blend=0.3)
 
 
@@ -199,7 +201,7 @@ def baked_smoke():
     settings.resolution_max, settings.cache_frame_end, settings.cache_type = 20, 8, "ALL"
     settings.use_adaptive_domain, settings.use_noise, settings.time_scale = True, True, 3
     settings.cache_directory = str(Path("cache").resolve())
-    shade(domain, "Volume", "VolumePrincipled", Density=5, Blackbody_Intensity=1)
+    shade(domain, "Volume", "VolumePrincipled", Color=(0, 0, 0), Density=2, Blackbody_Intensity=1)
 
     source = primitive("ico_sphere", radius=0.5, location=(0.4, 0, 0))
     source.hide_render = True
@@ -210,7 +212,7 @@ def baked_smoke():
     for step in (bpy.context.view_layer.update, bpy.ops.fluid.bake_all, lambda: scene.frame_set(8)):
         with contextlib.suppress(SystemError):  # Blender 3.4's Mantaflow leaves a harmless Python error pending.
             step()
-    light("SUN", 6, (2, -3, 5))
+    scene.render.film_transparent = True
 
 
 def install(zip_file):

@@ -1,6 +1,5 @@
 """Runs inside Blender, and uses the add-on in the ways that have no picture from Cycles to match."""
 
-import os
 from pathlib import Path
 
 import bpy
@@ -27,14 +26,14 @@ def animation():
     render("shot.#.exr", animation=True)
     bpy.app.handlers.render_post.pop()
     assert len(seen) == 3 and len(set(seen)) == 1 and not renderers(), seen
-    bpy.ops.export_scene.sfumato(filepath=os.path.abspath("frames/shot.json"), animation=True)
+    bpy.ops.export_scene.sfumato(filepath=str(Path("frames/shot.json").resolve()), animation=True)
 
 
 def exported():
     new_file()
     cloud_on_a_set()
     render("rendered.exr")
-    bpy.ops.export_scene.sfumato(filepath=os.path.abspath("export/set.json"))
+    bpy.ops.export_scene.sfumato(filepath=str(Path("export/set.json").resolve()))
 
 
 def depth():

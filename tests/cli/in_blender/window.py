@@ -3,6 +3,7 @@
 import os
 import time
 import traceback
+from pathlib import Path
 
 import bpy
 from scenes import light, new_file, shade, volume
@@ -36,7 +37,7 @@ def _steps():
         while not any(status.startswith("draft") for status in shown) or not shown[-1].startswith("preview in"):
             yield
         with bpy.context.temp_override(window=window, area=area):
-            bpy.ops.screen.screenshot_area(filepath=os.path.abspath(name))
+            bpy.ops.screen.screenshot_area(filepath=str(Path(name).resolve()))
 
     space.shading.type = "RENDERED"
     yield from screenshot("red.png")
