@@ -160,7 +160,7 @@ std::string_view likeliest_preset(const ScanSurvey& survey) {
 Transfer neutral_transfer(const ScanSurvey& survey) {
   constexpr Rgb kWhite = Rgb::all(0.9);
   const double unit = survey.extent() / 200;
-  if (survey.is_hounsfield()) return {{{-950, kWhite, 0}, {-700, kWhite, 0.1}, {-200, kWhite, 0.9}}, unit};
+  if (survey.is_hounsfield()) return {{{-950, kWhite, 0}, {-850, kWhite, 0.2}, {-200, kWhite, 0.9}}, unit};
   const Landmarks marks(survey);
   return {{{marks.at(-0.6), kWhite, 0}, {marks.edge, kWhite, 0.9}}, unit};
 }

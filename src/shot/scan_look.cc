@@ -10,7 +10,7 @@ namespace sfumato {
 
 namespace {
 
-constexpr double kUnlabelledOpacity = 0.004;  // Leaves a ghost of the body round its labels.
+constexpr double kUnlabelledOpacity = 0.001;  // Leaves a ghost of the body round its labels.
 constexpr std::size_t kMostLabelsToList = 256;
 constexpr std::array<const char*, 3> kAxisNames{"sagittal", "coronal", "axial"};
 
