@@ -126,7 +126,9 @@ void FluenceGrid::step() {
   in_parallel(0, slots_.count() - 1, [&](int i) {
     const int slot = sweep_order_[i];
     float* later = next_fluence_[slot];
-    advance(coefficients, neighbourhood(fluence_, slot), later);
+    const int upcoming = sweep_order_[std::min(i + 1, slots_.count() - 2)];
+    advance(coefficients, neighbourhood(fluence_, slot), later, neighbourhood(fluence_, upcoming),
+            next_fluence_[upcoming]);
     for (const auto [index, power] : sources_[slot].emitters) {
       later[index] += time * power / (1 + time * coefficients.absorption(resistance_of(resistances_[slot][index])));
     }

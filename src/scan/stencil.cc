@@ -16,6 +16,15 @@ namespace {
 constexpr int kSelf = 6;
 constexpr int kSliceCells = kCellStrides[2];
 
+// The X and the Y of each cell of a slice.
+alignas(64) constexpr auto kPlaces = [] {
+  std::array<std::array<float, kSliceCells>, 2> places{};
+  for (int cell = 0; cell < kSliceCells; ++cell) {
+    for (int axis = 0; axis < 2; ++axis) places[axis][cell] = static_cast<float>(place_of_cell(cell)[axis]);
+  }
+  return places;
+}();
+
 HWY_INLINE Float read(const float* values) { return load(values); }
 HWY_INLINE Float read(const Resistance* codes) {
   const Int bits = hn::ShiftLeft<kResistanceShift>(hn::PromoteTo(kInts, hn::LoadU(kCodes, codes)));
@@ -37,8 +46,7 @@ HWY_INLINE Float across(const std::array<const T*, 7>& bricks, int z, int at) {
     const int first = at >> 3 * kAxis & 7;
     const int last = (at + kLanes - 1) >> 3 * kAxis & 7;
     if (kOutermost < first || kOutermost > last) return read(own + kStep);
-    const Int place = hn::And(hn::ShiftRight<3 * kAxis>(hn::Iota(kInts, at)), hn::Set(kInts, 7));
-    const Mask outermost = hn::RebindMask(kFloats, place == hn::Set(kInts, kOutermost));
+    const Mask outermost = load(&kPlaces[kAxis][at]) == splat(kOutermost);
     return hn::IfThenElse(outermost, read(next - 7 * kStep), read(own + kStep));
   }
 }
@@ -52,15 +60,33 @@ HWY_INLINE Float inflow_along(const Neighbourhood& bricks, int z, int at, Float 
                     above * (across<2 * kAxis + 1>(bricks.values, z, at) - value));
 }
 
+// An eighth of what a sweep in the scan's order will meet for the first time, or has not seen for a whole layer.
+HWY_INLINE void fetch_part(const Neighbourhood& bricks, const float* later, int part) {
+  constexpr int kLineFloats = 16;
+  const auto fetch = [&](int face, int cell) {
+    __builtin_prefetch(bricks.values[face] + cell);
+    __builtin_prefetch(bricks.resistances[face] + cell);
+  };
+  const int slice = part * kSliceCells;
+  for (int cell = slice; cell < slice + kSliceCells; cell += kLineFloats) {
+    fetch(1, cell);
+    __builtin_prefetch(later + cell, 1);
+  }
+  fetch(3, slice);
+  fetch(4, kBrickCells - kSliceCells + part * kBrickEdge);
+  fetch(5, part * kBrickEdge);
+}
+
 // Writes `result(value, inflow, absorption)` for every cell.
-template <class Result>
+template <class BeforeSlice, class Result>
 HWY_INLINE void sweep(const Coefficients& coefficients, const Neighbourhood bricks, float* HWY_RESTRICT results,
-                      const Result& result) {
+                      const BeforeSlice& before_slice, const Result& result) {
   const Float3 weights = splat(coefficients.face_weights * 2.0F);
   const Float haze = splat(coefficients.haze);
   const Float by_complement = splat(coefficients.by_complement);
   const Float by_resistance = splat(coefficients.by_resistance);
   for (int z = 0; z < kBrickEdge; ++z) {
+    before_slice(z);
 #pragma GCC unroll 8
     for (int at = 0; at < kSliceCells; at += kLanes) {
       const int cell = z * kSliceCells + at;
@@ -79,13 +105,16 @@ HWY_INLINE void sweep(const Coefficients& coefficients, const Neighbourhood bric
 }  // namespace
 
 void net_gain_of_brick(const Coefficients& coefficients, const Neighbourhood& bricks, float* gains) {
-  sweep(coefficients, bricks, gains,
-        [](Float value, Float inflow, Float absorption) HWY_ATTR { return hn::NegMulAdd(absorption, value, inflow); });
+  sweep(
+      coefficients, bricks, gains, [](int) {},
+      [](Float value, Float inflow, Float absorption) HWY_ATTR { return hn::NegMulAdd(absorption, value, inflow); });
 }
 
-void advance_brick(const Coefficients& coefficients, const Neighbourhood& bricks, float* later) {
+void advance_brick(const Coefficients& coefficients, const Neighbourhood& bricks, float* later,
+                   const Neighbourhood& upcoming, const float* upcoming_later) {
   const Float step = splat(coefficients.time_step());
-  sweep(coefficients, bricks, later, [step](Float value, Float inflow, Float absorption) HWY_ATTR {
+  const auto fetch = [&](int z) HWY_ATTR { fetch_part(upcoming, upcoming_later, z); };
+  sweep(coefficients, bricks, later, fetch, [step](Float value, Float inflow, Float absorption) HWY_ATTR {
     // The share that is lost, not the share that is kept, so that with no absorption nothing is rounded away.
     const Float depth = step * absorption;
     const Float lost = hn::Min(depth * reciprocal(depth + splat(1)), splat(1));
@@ -107,8 +136,9 @@ void diffusion::net_gain(const Coefficients& coefficients, const Neighbourhood& 
   HWY_DYNAMIC_DISPATCH(net_gain_of_brick)(coefficients, bricks, gains);
 }
 
-void diffusion::advance(const Coefficients& coefficients, const Neighbourhood& bricks, float* later) {
-  HWY_DYNAMIC_DISPATCH(advance_brick)(coefficients, bricks, later);
+void diffusion::advance(const Coefficients& coefficients, const Neighbourhood& bricks, float* later,
+                        const Neighbourhood& upcoming, const float* upcoming_later) {
+  HWY_DYNAMIC_DISPATCH(advance_brick)(coefficients, bricks, later, upcoming, upcoming_later);
 }
 
 }  // namespace sfumato

@@ -53,6 +53,8 @@ struct Neighbourhood {
 void net_gain(const Coefficients& coefficients, const Neighbourhood& bricks, float* gains);
 
 // Writes the values one time step later, without sources. Absorption is implicit, so any amount of it is stable.
-void advance(const Coefficients& coefficients, const Neighbourhood& bricks, float* later);
+// Meanwhile it fetches into the cache what the `upcoming` brick will need.
+void advance(const Coefficients& coefficients, const Neighbourhood& bricks, float* later, const Neighbourhood& upcoming,
+             const float* upcoming_later);
 
 }  // namespace sfumato::diffusion

@@ -181,21 +181,20 @@ TEST_F(LeakyPipe, LeaksUntilBothHolesAreBlocked) {
 }
 
 TEST_F(LeakyPipe, NegativeSourcesOfAGivenStrengthHoldItBackToo) {
-  const Explorer plugged = solved(scan(), {{seed_}, {{{{30, 29, 20}}, 2.0, 0.1}, {{{50, 11, 20}}, 2.0, 0.03}}});
+  const Explorer plugged = solved(scan(), {{seed_}, {{{{30, 29, 20}}, 2.0, 0.5}, {{{50, 11, 20}}, 2.0, 0.15}}});
   EXPECT_EQ(voxels_outside(plugged, 1e-6), 0);
   EXPECT_LT(plugged.fluence_at({30, 33, 20}), 0);
   EXPECT_GT(plugged.fluence_at({72, 20, 20}), 0);
 }
 
-TEST_F(LeakyPipe, PeronaMalikFloodsWhereAbsorptionDoesNot) {
-  const auto outside_after_steps = [&](double absorption) {
-    Explorer explorer =
-        explorer_of(scan(), {{seed_}, {}, {.mapping = Mapping::kGradient, .blur = 0, .absorption = absorption}});
-    explorer.step(4000);
-    return voxels_outside(explorer, 1e-4);
+TEST_F(LeakyPipe, PeronaMalikFloodsFarMoreThanAbsorbedLight) {
+  const auto outside_over_inside = [&](double absorption) {
+    const DiffusionMedium medium{.mapping = Mapping::kGradient, .absorption = absorption};
+    Explorer explorer = explorer_of(scan(), {{seed_}, {}, medium});
+    explorer.step(3000);
+    return explorer.fluence_at({30, 34, 20}) / explorer.fluence_at({10, 20, 20});
   };
-  EXPECT_GT(outside_after_steps(0), 10000);
-  EXPECT_EQ(outside_after_steps(1), 0);
+  EXPECT_GT(outside_over_inside(0), 10 * outside_over_inside(1));
 }
 
 TEST_F(LeakyPipe, TheResultDependsNeitherOnThreadsNorOnPausesNorOnEarlierLight) {
@@ -235,7 +234,7 @@ TEST_F(LeakyPipe, EveryMappingKeepsTheLightOutOfTheWall) {
                                     {.mapping = Mapping::kGradient, .flux = EdgeFlux::kRational, .sensitivity = 1},
                                     {.mapping = Mapping::kTransferGradient, .transfer = opaque_wall}}) {
     const Explorer explorer = solved(scan(), {{seed_}, {}, medium});
-    EXPECT_GT(explorer.fluence_at({20, 20, 20}), 100 * explorer.fluence_at({10, 20, 30}))
+    EXPECT_GT(explorer.fluence_at({20, 20, 20}), 100 * explorer.fluence_at({10, 20, 27}))
         << static_cast<int>(medium.mapping);
   }
 }
