@@ -131,8 +131,8 @@ LayerMap::Face LayerMap::make_face(const MapFace& face, std::size_t& bytes) cons
                      static_cast<std::size_t>(std::min(kTileSide, height - band * kTileSide)) * width);
   };
   tbb::parallel_for(0, band_count, [&](int band) {
-    thread_local KBuffer buffer;
-    thread_local StepWriter writer;
+    thread_local const auto workspace = std::make_unique<std::pair<KBuffer, StepWriter>>();
+    auto& [buffer, writer] = *workspace;
     const std::span<std::int32_t> texels = texels_of(band);
     std::ranges::fill(texels, -1);
     for (int left = 0; left < width; left += kTileSide) {
@@ -154,7 +154,8 @@ LayerMap::Face LayerMap::make_face(const MapFace& face, std::size_t& bytes) cons
   std::vector<std::size_t> starts{1};
   for (const auto& band : bands) starts.push_back(starts.back() + band.size());
   if (starts.back() > std::numeric_limits<std::int32_t>::max()) throw std::bad_alloc();
-  made.steps = std::make_unique_for_overwrite<std::int32_t[]>(starts.back());
+  made.steps = std::make_unique_for_overwrite<std::int32_t[]>(starts.back() + kSpareSteps);
+  std::fill_n(&made.steps[starts.back()], kSpareSteps, 0);
   made.steps[0] = kLastDepth << kTransmittanceBits | kClear;
   tbb::parallel_for(0, band_count, [&](int band) {
     std::ranges::copy(bands[band], made.steps.get() + starts[band]);

@@ -26,6 +26,7 @@ class LayerMap {
   static constexpr int kTransmittanceBits = 12;
   static constexpr int kClear = (1 << kTransmittanceBits) - 1;
   static constexpr int kLastDepth = (1 << (31 - kTransmittanceBits)) - 1;
+  static constexpr int kSpareSteps = 16;  // After the last, so that this many can be read at once.
 
   struct Face {
     std::unique_ptr<std::int32_t[]> first_steps;  // Of each texel, row by row.

@@ -135,16 +135,31 @@ struct LayersOnFace {
     const Float code = (points.depth - splat(map.least_depth())) * splat(map.codes_per_depth());
     const Int limit = hn::ShiftLeft<LayerMap::kTransmittanceBits>(
         to_int(clamp(hn::IfThenElseZero(points.inside, code), zero(), splat(LayerMap::kLastDepth))));
+    // Lane by lane, since one load takes in a texel's steps, where gathers would take one each.
+    std::int32_t texels[kLanes];
+    std::int32_t limits[kLanes];
+    std::int32_t found[kTexels][kLanes];
+    hn::StoreU(texel, kInts, texels);
+    hn::StoreU(limit, kInts, limits);
+    const std::int32_t* first_steps = face.first_steps.get();
+    const std::int32_t* steps = face.steps.get();
+    constexpr hn::CappedTag<std::int32_t, LayerMap::kSpareSteps> kRun;
+    constexpr int kRunSteps = static_cast<int>(hn::MaxLanes(kRun));
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const auto least = hn::Set(kRun, limits[lane] - 1);
+#pragma GCC unroll 4
+      for (int corner = 0; corner < kTexels; ++corner) {
+        const std::int32_t* step = steps + first_steps[texels[lane] + corner / 2 * width + corner % 2];
+        auto behind = hn::LoadU(kRun, step) > least;
+        while (HWY_UNLIKELY(hn::AllFalse(kRun, behind))) behind = hn::LoadU(kRun, step += kRunSteps) > least;
+        found[corner][lane] = step[hn::FindFirstTrue(kRun, behind)];
+      }
+    }
     Float through[kTexels];
 #pragma GCC unroll 4
     for (int corner = 0; corner < kTexels; ++corner) {
-      Int index = hn::GatherIndex(kInts, face.first_steps.get() + corner / 2 * width + corner % 2, texel);
-      Int step = hn::GatherIndex(kInts, face.steps.get(), index);
-      while (!hn::AllFalse(kInts, step < limit)) {
-        index = index - hn::VecFromMask(kInts, step < limit);
-        step = hn::GatherIndex(kInts, face.steps.get(), index);
-      }
-      through[corner] = hn::ConvertTo(kFloats, hn::And(step, hn::Set(kInts, LayerMap::kClear)));
+      through[corner] =
+          hn::ConvertTo(kFloats, hn::And(hn::LoadU(kInts, found[corner]), hn::Set(kInts, LayerMap::kClear)));
     }
     if constexpr (kTexels == 4) {
       const Float right = points.column - column;

@@ -75,11 +75,9 @@ class Layers {
         unbucketed_.push_back(bucket);
         continue;
       }
-      find_neighbours({&bucket, 1}, buffer_);
-      find_curvature(bucket, buffer_);
+      find_curvature({&bucket, 1}, style != nullptr && style->border() > 1, buffer_);
     }
-    if (!unbucketed_.empty()) find_neighbours(unbucketed_, buffer_);
-    for (const Bucket& bucket : unbucketed_) find_curvature(bucket, buffer_);
+    if (!unbucketed_.empty()) find_curvature(unbucketed_, view_->border > 1, buffer_);
   }
 
   // At the nearest opaque fragment.
@@ -136,6 +134,7 @@ class Layers {
   [[nodiscard]] HWY_INLINE Mask in_sight(const PlacedPart& part, int first) const {
     const Int cells = load(&buffer_.cell[first]);
     if (part.opaque()) return same(hn::GatherIndex(kInts, endings_.data(), cells), hn::Iota(kInts, first + 1));
+    if (!has_opaque_ && buffer_.border == 0) return zero() == zero();
     return load(&buffer_.depth[first]) <= gather(reach_.data(), cells);
   }
 
@@ -149,7 +148,8 @@ class Layers {
       surface.roughness = splat(even.roughness);
       if (part.color || shape.colors.empty()) return splat(even.opacity);
       const auto corner = [&](int k) HWY_ATTR {
-        return gather_triples(&shape.colors[0].x, load(&buffer_.corners[k][first]) * splat_int(3));
+        const Int vertex = hn::GatherIndex(kInts, buffer_.corners[k].data(), load(&buffer_.triangle[first]));
+        return gather_triples(&shape.colors[0].x, vertex * splat_int(3));
       };
       const Float3 base = corner(0);
       surface.color = surface.color * mul_add(corner(1) - base, load(&buffer_.weights[0][first]),
@@ -160,7 +160,7 @@ class Layers {
     for (int lane = 0, i = first; lane < kLanes; ++lane, ++i) {
       const float u = buffer_.weights[0][i];
       const float v = buffer_.weights[1][i];
-      const auto corner = [&](int k) { return static_cast<std::uint32_t>(buffer_.corners[k][i]); };
+      const auto corner = [&](int k) { return static_cast<std::uint32_t>(buffer_.corners[k][buffer_.triangle[i]]); };
       const Paint at = part.paint({corner(0), corner(1), corner(2)}, {1 - u - v, u, v});
       int row = 0;
       for (const float value : {at.color.x, at.color.y, at.color.z, at.metallic, at.roughness, at.opacity})
@@ -209,21 +209,39 @@ class Layers {
   }
 
   void rank(const Bucket& bucket) {
-    for (int i = bucket.first; i < bucket.end; ++i) {
-      const int cell = buffer_.cell[i];
-      const float depth = buffer_.depth[i];
-      if (!(depth <= reach_[cell])) continue;
-      const int ray = kRayOfCell[cell];
-      const int number = counts_[ray]++;
-      if (HWY_UNLIKELY(number == ranks_used_)) {
-        if (ranks_used_ == std::ssize(ranks_)) ranks_.emplace_back();
-        std::ranges::fill(ranks_[number].depth, kHuge);
-        std::ranges::fill(ranks_[number].shade, kNoFragment);
-        ++ranks_used_;
+    const std::int32_t* __restrict cells = buffer_.cell.data();
+    const float* __restrict depths = buffer_.depth.data();
+    int first = bucket.first;
+    // Those that are wanted are picked out first, since no branch would be predicted.
+    for (std::array<std::int32_t, kTileRays> wanted; first < bucket.end;) {
+      int count = 0;
+      for (const int end = std::min(first + kTileRays, bucket.end); first < end; ++first) {
+        wanted[count] = first;
+        count += depths[first] <= reach_[cells[first]] ? 1 : 0;
       }
-      ranks_[number].depth[ray] = depth;
-      ranks_[number].shade[ray] = i + 1;
+      Rank* ranks = ranks_.data();
+      for (int k = 0, used = ranks_used_; k < count; ++k) {
+        const int i = wanted[k];
+        const int ray = kRayOfCell[cells[i]];
+        const int number = counts_[ray]++;
+        if (HWY_UNLIKELY(number == used)) {
+          ranks = add_rank();
+          ++used;
+        }
+        ranks[number].depth[ray] = depths[i];
+        ranks[number].shade[ray] = i + 1;
+      }
     }
+  }
+
+  HWY_NOINLINE Rank* add_rank() {
+    if (ranks_used_ == std::ssize(ranks_)) ranks_.emplace_back();
+    Rank& rank = ranks_[ranks_used_++];
+    for (int ray = 0; ray < kTileRays; ray += kLanes) {
+      store(splat(kHuge), rank.depth + ray);
+      store(splat_int(kNoFragment), rank.shade + ray);
+    }
+    return ranks_.data();
   }
 
   // By insertion, which is stable.
@@ -293,8 +311,8 @@ class Layers {
 };
 
 Layers& layers_of_thread() {
-  thread_local Layers layers;
-  return layers;
+  thread_local const auto layers = std::make_unique<Layers>();
+  return *layers;
 }
 
 }  // namespace

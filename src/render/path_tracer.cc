@@ -135,6 +135,9 @@ PathTracer::Collision PathTracer::collide(const Ray& ray, double far, int channe
   Collision nearest;
   if (const std::optional<ReferenceWorld::Hit> hit = world_.first_solid(ray); hit && hit->t < far)
     far = nearest.t = hit->t;
+  for (const SurfaceHit& layer : world_.see_through_along(ray, far)) {
+    if (layer.t < far && uniform(random) < layer.part->opacity) far = nearest.t = layer.t;
+  }
   const std::vector<ReferenceWorld::Stretch> stretches = world_.find_stretches(ray, far);
   for (const auto& [part, within] : stretches) {
     if (part->curve != nullptr || (part->scan != nullptr && !casts_shadows(part->scan->volume()))) continue;

@@ -176,6 +176,8 @@ void ReferenceSurfaces::restyle(const Fragment& fragment, const Shape& shape, Rg
     case StyleKind::kContours:
       break;
   }
+  const double sharpness = std::abs(shape.curvature) * fragment.pixel_width;
+  cover = std::max(cover, std::clamp(sharpness / Style::kFaintestCrease - 1, 0.0, 1.0) * line(0.5, 0.5));
   alpha = std::lerp(alpha, 1.0, cover);
   if (cover > 0) radiance += (style.line_color - radiance) * (cover / alpha);
 }

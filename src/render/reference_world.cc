@@ -180,11 +180,15 @@ ReferenceWorld::Arrival ReferenceWorld::arrival(const Light& light, Vec3 point) 
   return arriving;
 }
 
-std::vector<SurfaceHit> ReferenceWorld::surfaces_along(const Ray& ray) const {
+std::vector<SurfaceHit> ReferenceWorld::see_through_along(const Ray& ray, double far) const {
   std::vector<SurfaceHit> hits;
-  for (const SolidTracer* tracer : {tracer_.get(), see_through_.get()}) {
-    if (tracer != nullptr) tracer->find_all(ray, kInfinity, hits);
-  }
+  if (see_through_ != nullptr) see_through_->find_all(ray, far, hits);
+  return hits;
+}
+
+std::vector<SurfaceHit> ReferenceWorld::surfaces_along(const Ray& ray) const {
+  std::vector<SurfaceHit> hits = see_through_along(ray, kInfinity);
+  if (tracer_ != nullptr) tracer_->find_all(ray, kInfinity, hits);
   return hits;
 }
 
@@ -194,12 +198,8 @@ double ReferenceWorld::through_meshes(const Ray& ray, double far) const {
     tracer_->occlude(bundle);
     if (bundle.far[0] < 0) return 0;
   }
-  if (see_through_ == nullptr) return 1;
-  thread_local std::vector<SurfaceHit> hits;
-  hits.clear();
-  see_through_->find_all(ray, far * 0.9999, hits);
   double through = 1;
-  for (const SurfaceHit& hit : hits) through *= 1 - hit.part->opacity;
+  for (const SurfaceHit& hit : see_through_along(ray, far * 0.9999)) through *= 1 - hit.part->opacity;
   return through;
 }
 

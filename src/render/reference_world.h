@@ -64,6 +64,7 @@ class ReferenceWorld {
   [[nodiscard]] std::optional<Hit> first_solid(const Ray& ray) const;
   // Opaque and see-through, in no order. This ray may have any speed.
   [[nodiscard]] std::vector<SurfaceHit> surfaces_along(const Ray& ray) const;
+  [[nodiscard]] std::vector<SurfaceHit> see_through_along(const Ray& ray, double far) const;
   [[nodiscard]] std::vector<Stretch> find_stretches(const Ray& ray, double far) const;
 
   // The step of a march that starts at `t`, or at the next part after it. It ends where any part begins or ends, and is

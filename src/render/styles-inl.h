@@ -35,11 +35,11 @@ class Stylist {
       case StyleKind::kRadianceScaling:
         return {plain.radiance * radiance_scale(mean(plain.radiance), mean(color)), plain.alpha};
       case StyleKind::kContours:
-        return with_line(plain, contour());
+        return with_line(plain, hn::Max(contour(), crease()));
       case StyleKind::kDemarcatingCurves:
         break;
     }
-    return with_line(plain, hn::Max(contour(), demarcating_curve()));
+    return with_line(plain, hn::Max(hn::Max(contour(), crease()), demarcating_curve()));
   }
 
  private:
@@ -64,6 +64,11 @@ class Stylist {
   }
 
   [[nodiscard]] HWY_INLINE Float contour() const { return line(load(&buffer_.pixels_to_contour[first_]), 1); }
+
+  [[nodiscard]] HWY_INLINE Float crease() const {
+    const Float sharpness = hn::Abs(load(&buffer_.curvature[first_])) * pixel_width(buffer_, depth());
+    return saturate(hn::MulSub(sharpness, splat(1 / Style::kFaintestCrease), splat(1))) * line(splat(0.5F), 0.5);
+  }
 
   // Where the curvature changes its sign between a fragment and a neighbour, and does so briskly.
   [[nodiscard]] HWY_INLINE Float demarcating_curve() const {
@@ -92,7 +97,9 @@ class Stylist {
       return hn::Min(hn::Max(hn::NearestInt(x * splat(steps)), splat_int(0)), splat_int(steps));
     };
     const Int tint = step(hn::MulAdd(k, splat(0.5F), splat(0.5F)), TintFunction::kSteps);
-    const Float3 radiance = plain.radiance * gather_triples(&style_.tint->factors[0].x, tint * splat_int(3));
+    const float* factors = &style_.tint->factors[0].x;
+    const Float3 radiance = plain.radiance * (style_.tint->grey ? thrice(gather(factors, tint * splat_int(3)))
+                                                                : gather_triples(factors, tint * splat_int(3)));
 
     const Float place = saturate((depth() - splat(setting_.depths.near)) * splat(1 / setting_.depths.length()));
     constexpr int kSteps = OpacityFunction::kSteps;

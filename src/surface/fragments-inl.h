@@ -20,6 +20,9 @@ HWY_INLINE Int load(const std::int32_t* from) { return hn::LoadU(kInts, from); }
 HWY_INLINE void store(Int value, std::int32_t* to) { hn::StoreU(value, kInts, to); }
 HWY_INLINE Mask same(Int a, Int b) { return hn::RebindMask(kFloats, a == b); }
 HWY_INLINE Int choose(Mask mask, Int yes, Int no) { return hn::IfThenElse(hn::RebindMask(kInts, mask), yes, no); }
+HWY_INLINE Float3 choose(Mask mask, const Float3& yes, const Float3& no) {
+  return {hn::IfThenElse(mask, yes.x, no.x), hn::IfThenElse(mask, yes.y, no.y), hn::IfThenElse(mask, yes.z, no.z)};
+}
 
 HWY_INLINE Float3 load(const Vectors& from, int first) {
   return {load(&from[0][first]), load(&from[1][first]), load(&from[2][first])};
@@ -43,10 +46,23 @@ HWY_INLINE Float pixel_width(const KBuffer& buffer, Float depth) {
   return hn::MulAdd(depth, splat(buffer.pixel_growth), splat(buffer.pixel_size));
 }
 
+HWY_INLINE RayPacket rays_through(const KBuffer& buffer, Int cells) {
+  const Float cell = hn::ConvertTo(kFloats, cells);
+  const Float row = hn::Floor((cell + splat(0.5F)) * splat(1.0F / kWindowSide));
+  const Float column = hn::NegMulAdd(row, splat(kWindowSide), cell);
+  const auto at_place = [&](const AffineF& from_place, int axis) HWY_ATTR {
+    const Vec3f& factors = from_place.rows[axis];
+    return hn::MulAdd(column, splat(factors.x), hn::MulAdd(row, splat(factors.y), splat(from_place.offset[axis])));
+  };
+  const AffineF& origin = buffer.origin_from_place;
+  const AffineF& direction = buffer.direction_from_place;
+  return {{at_place(origin, 0), at_place(origin, 1), at_place(origin, 2)},
+          {at_place(direction, 0), at_place(direction, 1), at_place(direction, 2)}};
+}
+
 // Of unit length.
 HWY_INLINE Float3 toward_eye(const KBuffer& buffer, int first) {
-  if (buffer.pixel_growth == 0) return splat(-buffer.forward);
-  return with_unit_length(load(buffer.offset, first) * (splat(-1) * reciprocal(load(&buffer.depth[first]))));
+  return with_unit_length(thrice(zero()) - rays_through(buffer, load(&buffer.cell[first])).direction);
 }
 
 }  // namespace sfumato::HWY_NAMESPACE

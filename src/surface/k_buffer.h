@@ -50,22 +50,24 @@ struct KBuffer {
   // The width of a pixel is `pixel_size` + depth x `pixel_growth`.
   float pixel_size = 0;
   float pixel_growth = 0;
-  Vec3f forward;  // Along the rays, if they are parallel.
+  // The rays of the cells, from the origin of the bins: column and row make the origin, and the direction.
+  AffineF origin_from_place, direction_from_place;
+  int border = 0;
 
   std::vector<Bucket> buckets;
+  std::vector<std::int32_t> corners[3];  // Of each triangle that has a fragment.
   Each<std::int32_t> cell;
-  Each<std::int32_t> corners[3];
+  Each<std::int32_t> triangle;  // Among `corners`. Along a bucket it never rises by more than 1.
   Each<float> depth;
   // From `rasterise`, unless only depth is asked for.
   Each<float> weights[2];      // Of the second and third corner.
   Each<float> offset[3];       // In the world, from the origin of the bins.
   Each<float> face_normal[3];  // Of unit length, on the side of the eye.
   Each<float> normal[3];       // The same, but smooth where the mesh is.
-  // From `find_neighbours`. A fragment is its own neighbour on a side where it has none.
-  Each<std::int32_t> neighbours[4];
   // From `find_curvature`.
-  Each<float> curvature;          // Mean, per world unit; positive where the surface bulges toward the eye.
-  Each<float> pixels_to_contour;  // Negative where a neighbour is missing.
+  Each<float> curvature;             // Mean, per world unit; positive where the surface bulges toward the eye.
+  Each<float> pixels_to_contour;     // Negative where a neighbour is missing.
+  Each<std::int32_t> neighbours[4];  // A fragment is its own on a side where it has none.
 };
 
 // The rays of a tile, which are among those that the bins were made for, through any one place in each pixel.
@@ -80,11 +82,9 @@ struct TileWindow {
 // Fills the buffer. Of the triangles that share an edge or a vertex on a surface, just one covers a ray through it.
 void rasterise(const TriangleBins& bins, const TileWindow& window, KBuffer& buffer);
 
-// Links each fragment of these buckets with the one that continues its surface in each of the next four cells. Given
-// one bucket, it looks through that alone. Given many, it tries all the fragments of a cell, and finds the same.
-void find_neighbours(std::span<const Bucket> buckets, KBuffer& buffer);
-
-// It is right for fragments that are at least one cell inside the window's border.
-void find_curvature(const Bucket& bucket, KBuffer& buffer);
+// Finds the fragment that continues the surface in each of the next four cells, and from those how the surface curves.
+// That is done for all but the outermost cells of the window's border. Given one bucket, it looks through that alone.
+// Given many, it tries all the fragments of a cell, and finds the same.
+void find_curvature(std::span<const Bucket> buckets, bool keep_neighbours, KBuffer& buffer);
 
 }  // namespace sfumato

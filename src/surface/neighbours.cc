@@ -1,6 +1,7 @@
 // Joins fragments into surfaces across the cells of a window, and measures how those surfaces curve.
 
 #include <algorithm>
+#include <memory>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "surface/neighbours.cc"
@@ -13,192 +14,226 @@ namespace sfumato::HWY_NAMESPACE {
 
 namespace {
 
-constexpr int kPaddedCells = kWindowCells + kWindowSide + 16;
-constexpr float kNoPart = -1;
+constexpr int kPaddedCells = kWindowCells + 3 * 16;
+constexpr std::int32_t kNone = -1;
+constexpr std::array<int, 4> kCellSteps{1, -1, kWindowSide, -kWindowSide};  // For each KBuffer::Side.
 
-// The nth fragment of each cell. A vector then holds neighbouring cells, and the next cells are an unaligned load away.
+// The nth fragment of each cell. A vector then holds neighbouring cells, and the next cells are one load away.
 struct alignas(64) Level {
-  float part[kPaddedCells];
-  float per_width[kPaddedCells];  // Of a pixel.
-  float offset[3][kPaddedCells];
-  float normal[3][kPaddedCells];
   std::int32_t fragment[kPaddedCells];
-};
+  float depth[kPaddedCells];
+  float normal[3][kPaddedCells];
+  std::int32_t part[kPaddedCells];  // Only in a search through many buckets.
+  // The best match on each side.
+  float mismatch[4][kPaddedCells];
+  std::int32_t match[4][kPaddedCells];  // Its level.
 
-struct Candidates {
-  Float part, per_width;
-  Float3 offset, normal;
-  Int fragment;
-
-  HWY_INLINE Candidates(const Level& level, int cell)
-      : part(load(level.part + cell)),
-        per_width(load(level.per_width + cell)),
-        offset{load(level.offset[0] + cell), load(level.offset[1] + cell), load(level.offset[2] + cell)},
-        normal{load(level.normal[0] + cell), load(level.normal[1] + cell), load(level.normal[2] + cell)},
-        fragment(load(level.fragment + cell)) {}
-};
-
-// The step is measured along the mean normal. It is then 0 on any plane or sphere, however steeply that is seen.
-HWY_INLINE Float mismatch(const Candidates& a, const Candidates& b) {
-  const Float step = dot(b.offset - a.offset, a.normal + b.normal) * a.per_width;
-  const Float value = hn::MulAdd(step * step, splat(kStepWeight / 4), splat(1) - dot(a.normal, b.normal));
-  return hn::IfThenElse(hn::And(a.part == b.part, a.part != splat(kNoPart)), value, splat(kHuge));
-}
-
-// The best match so far for one level of a vector of cells.
-struct alignas(64) Match {
-  Float mismatch;
-  Int level;
-  Int fragment;
-
-  HWY_INLINE void consider(Float other_mismatch, int other_level, Int other_fragment) {
-    const Mask better = other_mismatch < mismatch;
-    mismatch = hn::IfThenElse(better, other_mismatch, mismatch);
-    level = choose(better, splat_int(other_level), level);
-    fragment = choose(better, other_fragment, fragment);
+  [[nodiscard]] HWY_INLINE Float3 normal_at(int cell) const {
+    return {load(normal[0] + cell), load(normal[1] + cell), load(normal[2] + cell)};
   }
 };
 
-class Search {
- public:
-  void run(std::span<const Bucket> buckets, KBuffer& buffer) {
-    counts_.fill(0);
-    levels_used_ = 0;
-    first_cell_ = kWindowCells;
-    last_cell_ = 0;
-    for (const Bucket& bucket : buckets) spread(bucket, buffer);
-    for (int cell = first_cell_; cell <= last_cell_; cell += kLanes) {
-      const int levels = levels_at(cell);
-      if (levels == 0) continue;
-      match(cell, levels, cell + 1, buffer.neighbours[KBuffer::kRight], buffer.neighbours[KBuffer::kLeft]);
-      match(cell, levels, cell + kWindowSide, buffer.neighbours[KBuffer::kBelow], buffer.neighbours[KBuffer::kAbove]);
-    }
-  }
-
- private:
-  using Links = KBuffer::Each<std::int32_t>;
-
-  void spread(const Bucket& bucket, KBuffer& buffer) {
-    for (int i = bucket.first; i < bucket.end || i % Bucket::kAlignment != 0; i += kLanes) {
-      for (Links& links : buffer.neighbours) store(hn::Iota(kInts, i), &links[i]);
-    }
-    for (int i = bucket.first; i < bucket.end; ++i) {
-      const int cell = buffer.cell[i];
-      first_cell_ = std::min(first_cell_, cell);
-      last_cell_ = std::max(last_cell_, cell);
-      const int number = counts_[cell]++;
-      if (HWY_UNLIKELY(number == levels_used_)) add_level();
-      Level& level = levels_[number];
-      level.part[cell] = static_cast<float>(bucket.part);
-      level.per_width[cell] = 1 / (buffer.pixel_size + buffer.depth[i] * buffer.pixel_growth);
-      level.fragment[cell] = i;
-#pragma GCC unroll 3
-      for (int axis = 0; axis < 3; ++axis) {
-        level.offset[axis][cell] = buffer.offset[axis][i];
-        level.normal[axis][cell] = buffer.normal[axis][i];
-      }
-    }
-  }
-
-  void add_level() {
-    if (levels_used_ == std::ssize(levels_)) {
-      levels_.emplace_back();
-      here_.emplace_back();
-      there_.emplace_back();
-    }
-    std::ranges::fill(levels_[levels_used_++].part, kNoPart);
-  }
-
-  [[nodiscard]] HWY_INLINE int levels_at(int cell) const {
-    return hn::GetLane(hn::MaxOfLanes(kInts, load(&counts_[cell])));
-  }
-
-  HWY_INLINE void match(int cell, int levels, int next_cell, Links& onward, Links& back) {
-    const int next_levels = levels_at(next_cell);
-    if (next_levels == 0) return;
-    const Match none{splat(kWorstMismatch), splat_int(0), splat_int(-1)};
-    for (int j = 0; j < next_levels; ++j) there_[j] = none;
-    for (int i = 0; i < levels; ++i) {
-      const Candidates own(levels_[i], cell);
-      Match best = none;
-      for (int j = 0; j < next_levels; ++j) {
-        const Candidates other(levels_[j], next_cell);
-        const Float value = mismatch(own, other);
-        best.consider(value, j, other.fragment);
-        there_[j].consider(value, i, own.fragment);
-      }
-      here_[i] = best;
-    }
-    for (int i = 0; i < levels; ++i) link(load(levels_[i].fragment + cell), here_[i], there_, onward);
-    for (int j = 0; j < next_levels; ++j) link(load(levels_[j].fragment + next_cell), there_[j], here_, back);
-  }
-
-  // The reverse check. Without it, a surface that ends would be joined to whatever else its part has in the next cell.
-  static HWY_INLINE void link(Int fragment, const Match& match, const std::vector<Match>& others, Links& links) {
-    const Int index = match.level * splat_int(sizeof(Match) / sizeof(float)) + hn::Iota(kInts, 0);
-    const Float reverse = gather(reinterpret_cast<const float*>(others.data()), index);
-    const Mask mutual =
-        hn::And(match.mismatch < splat(kWorstMismatch), match.mismatch <= reverse + splat(kReverseLeeway));
-    const Int spare = hn::Iota(kInts, static_cast<int>(links.size()) - kLanes);
-    hn::ScatterIndex(match.fragment, kInts, links.data(), choose(mutual, fragment, spare));
-  }
-
-  std::array<std::int32_t, kPaddedCells> counts_{};
-  std::vector<Level> levels_;
-  std::vector<Match> here_, there_;  // By level.
-  int levels_used_ = 0;
-  int first_cell_ = 0;
-  int last_cell_ = 0;
+// The neighbours on one side, or the fragments themselves where they have none.
+struct Neighbour {
+  Float depth;
+  Float3 normal;
+  Float found;  // 1 or 0.
 };
 
 // How a surface changes from one pixel to the next along a row or a column.
 struct Slope {
   Float3 position;  // In widths of a pixel.
   Float3 normal;
-  Mask whole;  // Where both neighbours are there...
-  Mask lost;   // ...and where neither is.
+  Float neighbours;
 };
 
-HWY_INLINE Slope slope_between(const KBuffer& buffer, int first, KBuffer::Side onward, KBuffer::Side back,
-                               Float per_width) {
-  const Int self = hn::Iota(kInts, first);
-  const Int after = load(&buffer.neighbours[onward][first]);
-  const Int before = load(&buffer.neighbours[back][first]);
-  const Mask whole = hn::Not(hn::Or(same(after, self), same(before, self)));
-  const Float share = hn::IfThenElse(whole, splat(0.5F), splat(1));
-  return {(gather(buffer.offset, after) - gather(buffer.offset, before)) * (share * per_width),
-          (gather(buffer.normal, after) - gather(buffer.normal, before)) * share, whole, same(after, before)};
+// From one cell's ray to the next one's, along a row or a column.
+HWY_INLINE RayPacket ray_step(const KBuffer& buffer, int axis) {
+  const auto column = [axis](const AffineF& a) { return Vec3f{a.rows[0][axis], a.rows[1][axis], a.rows[2][axis]}; };
+  return {splat(column(buffer.origin_from_place)), splat(column(buffer.direction_from_place))};
 }
+
+class Search {
+ public:
+  void run(std::span<const Bucket> buckets, bool keep_neighbours, KBuffer& buffer) {
+    counts_.fill(0);
+    levels_used_ = 0;
+    mixed_ = buckets.size() > 1;
+    keep_neighbours_ = keep_neighbours;
+    Int least = splat_int(kWindowCells);
+    Int most = splat_int(0);
+    for (const Bucket& bucket : buckets) {
+      spread(bucket, buffer);
+      for (int i = bucket.first; i < bucket.end; i += kLanes) {
+        least = hn::Min(least, load(&buffer.cell[i]));
+        most = hn::Max(most, load(&buffer.cell[i]));
+        for (int side = 0; side < 4 && keep_neighbours; ++side) store(hn::Iota(kInts, i), &buffer.neighbours[side][i]);
+      }
+    }
+    const int first_row = hn::GetLane(hn::MinOfLanes(kInts, least)) / kWindowSide;
+    const int last_cell = hn::GetLane(hn::MaxOfLanes(kInts, most));
+    for (int cell = first_row * kWindowSide / kLanes * kLanes; cell <= last_cell; cell += kLanes) match(cell, buffer);
+    const int inset = kMostBorder + 1 - std::max(buffer.border, 1);
+    for (int row = std::max(first_row, inset); row <= std::min(last_cell / kWindowSide, kWindowSide - 1 - inset);
+         ++row) {
+      for (int column = inset; column < kWindowSide - inset; column += kLanes) {
+        measure(row * kWindowSide + std::min(column, kWindowSide - inset - kLanes), buffer);
+      }
+    }
+  }
+
+ private:
+  void spread(const Bucket& bucket, const KBuffer& buffer) {
+    const std::int32_t* __restrict cells = buffer.cell.data();
+    const float* __restrict depths = buffer.depth.data();
+    const float* __restrict normals[3]{buffer.normal[0].data(), buffer.normal[1].data(), buffer.normal[2].data()};
+    Level* levels = levels_.data();
+    for (int i = bucket.first, end = bucket.end, used = levels_used_; i < end; ++i) {
+      const int cell = cells[i];
+      const int number = counts_[cell]++;
+      if (HWY_UNLIKELY(number == used)) {
+        levels = add_level();
+        ++used;
+      }
+      Level& level = levels[number];
+      level.fragment[cell] = i;
+      level.depth[cell] = depths[i];
+      level.normal[0][cell] = normals[0][i];
+      level.normal[1][cell] = normals[1][i];
+      level.normal[2][cell] = normals[2][i];
+      if (mixed_) level.part[cell] = bucket.part;
+    }
+  }
+
+  HWY_NOINLINE Level* add_level() {
+    if (levels_used_ == std::ssize(levels_)) levels_.emplace_back();
+    ++levels_used_;
+    return levels_.data();
+  }
+
+  [[nodiscard]] HWY_INLINE Mask holds(int cell, int level) const {
+    return hn::RebindMask(kFloats, load(&counts_[cell]) > splat_int(level));
+  }
+
+  // Finds the best matches between a vector of cells and those to the right and below, both ways.
+  HWY_INLINE void match(int cell, const KBuffer& buffer) {
+    if (!any(holds(cell, 0))) return;
+    const Float3 direction = rays_through(buffer, hn::Iota(kInts, cell)).direction;
+#pragma GCC unroll 2
+    for (int axis = 0; axis < 2; ++axis) {
+      const int onward = 2 * axis;
+      const int back = onward + 1;
+      const int next = cell + kCellSteps[onward];
+      const RayPacket step = ray_step(buffer, axis);
+      for (int i = 0; any(holds(cell, i)); ++i) {
+        Level& own = levels_[i];
+        const Float depth = load(own.depth + cell);
+        const Float3 normal = own.normal_at(cell);
+        const Float per_width = reciprocal(pixel_width(buffer, depth));
+        Float best = splat(kWorstMismatch);
+        Int best_level = splat_int(kNone);
+        for (int j = 0; any(holds(next, j)); ++j) {
+          Level& other = levels_[j];
+          const Float other_depth = load(other.depth + next);
+          const Float3 other_normal = other.normal_at(next);
+          // The step is measured along the mean normal. It is then 0 on a plane or a sphere, however steeply seen.
+          const Float rise =
+              dot(mul_add(direction, other_depth - depth, step.at(other_depth)), normal + other_normal) * per_width;
+          const Float mismatch = hn::MulAdd(rise * rise, splat(kStepWeight / 4), splat(1) - dot(normal, other_normal));
+          Mask both = hn::And(holds(cell, i), holds(next, j));
+          if (mixed_) both = hn::And(both, same(load(own.part + cell), load(other.part + next)));
+          const Mask better = hn::And(both, mismatch < best);
+          best = hn::IfThenElse(better, mismatch, best);
+          best_level = choose(better, splat_int(j), best_level);
+          const Float others_best = i == 0 ? splat(kWorstMismatch) : load(other.mismatch[back] + next);
+          const Mask better_back = hn::And(both, mismatch < others_best);
+          store(hn::IfThenElse(better_back, mismatch, others_best), other.mismatch[back] + next);
+          store(choose(better_back, splat_int(i), i == 0 ? splat_int(kNone) : load(other.match[back] + next)),
+                other.match[back] + next);
+        }
+        store(best, own.mismatch[onward] + cell);
+        store(best_level, own.match[onward] + cell);
+      }
+    }
+  }
+
+  // With the reverse check. Without it, a surface that ends would be joined to whatever else its part has there.
+  HWY_INLINE Neighbour neighbour(const Level& own, int cell, int side, const Neighbour& self, Int fragment,
+                                 KBuffer& buffer) const {
+    const int next = cell + kCellSteps[side];
+    const Int match = load(own.match[side] + cell);
+    const Float least = load(own.mismatch[side] + cell) - splat(kReverseLeeway);
+    Neighbour found = self;
+    Int link = fragment;
+    for (int j = 0; any(holds(next, j)); ++j) {
+      const Level& other = levels_[j];
+      const Mask mutual =
+          hn::And(hn::And(holds(next, j), same(match, splat_int(j))), least <= load(other.mismatch[side ^ 1] + next));
+      found = {hn::IfThenElse(mutual, load(other.depth + next), found.depth),
+               choose(mutual, other.normal_at(next), found.normal), hn::IfThenElse(mutual, splat(1), found.found)};
+      if (keep_neighbours_) link = choose(mutual, load(other.fragment + next), link);
+    }
+    if (keep_neighbours_) hn::ScatterIndex(link, kInts, buffer.neighbours[side].data(), fragment);
+    return found;
+  }
+
+  // Half the trace of the shape operator, from the two fundamental forms.
+  HWY_INLINE void measure(int cell, KBuffer& buffer) const {
+    if (!any(holds(cell, 0))) return;
+    const Float3 direction = rays_through(buffer, hn::Iota(kInts, cell)).direction;
+    const Float3 view = with_unit_length(direction);
+    const Int spare = hn::Iota(kInts, static_cast<int>(buffer.cell.size()) - kLanes);
+    for (int i = 0; any(holds(cell, i)); ++i) {
+      const Level& own = levels_[i];
+      const Int fragment = choose(holds(cell, i), load(own.fragment + cell), spare);
+      const Neighbour self{load(own.depth + cell), own.normal_at(cell), zero()};
+      const Float per_width = reciprocal(pixel_width(buffer, self.depth));
+      Slope slopes[2];
+#pragma GCC unroll 2
+      for (int axis = 0; axis < 2; ++axis) {
+        const Neighbour after = neighbour(own, cell, 2 * axis, self, fragment, buffer);
+        const Neighbour before = neighbour(own, cell, 2 * axis + 1, self, fragment, buffer);
+        const RayPacket step = ray_step(buffer, axis);
+        const Float count = after.found + before.found;
+        const Float3 across = mul_add(step.direction, hn::MulAdd(after.found, after.depth, before.found * before.depth),
+                                      step.origin * count);
+        const Float share = hn::NegMulAdd(after.found * before.found, splat(0.5F), splat(1));
+        slopes[axis] = {mul_add(direction, after.depth - before.depth, across) * (share * per_width),
+                        (after.normal - before.normal) * share, count};
+      }
+      const auto& [x, y] = slopes;
+      const Float xx = hn::IfThenElse(x.neighbours == zero(), splat(1), dot(x.position, x.position));
+      const Float yy = hn::IfThenElse(y.neighbours == zero(), splat(1), dot(y.position, y.position));
+      const Float xy = dot(x.position, y.position);
+      const Float twist = dot(x.normal, y.position) + dot(y.normal, x.position);
+      const Float trace = dot(x.normal, x.position) * yy + dot(y.normal, y.position) * xx - twist * xy;
+      const Float area_squared = hn::Max(hn::MulSub(xx, yy, xy * xy), splat(0.25F));
+      hn::ScatterIndex(trace * reciprocal(area_squared) * (per_width * splat(0.5F)), kFloats, buffer.curvature.data(),
+                       fragment);
+
+      // Near a contour, the square of n.v is in proportion to the distance from it.
+      const Float along_x = dot(x.normal, view);
+      const Float along_y = dot(y.normal, view);
+      const Float per_slope =
+          reciprocal_sqrt(hn::MulAdd(along_x, along_x, hn::MulAdd(along_y, along_y, splat(1e-12F))));
+      const Float distance = hn::Abs(dot(self.normal, view)) * per_slope * splat(0.5F);
+      hn::ScatterIndex(hn::IfThenElse(x.neighbours + y.neighbours == splat(4), distance, splat(-1)), kFloats,
+                       buffer.pixels_to_contour.data(), fragment);
+    }
+  }
+
+  std::array<std::int32_t, kPaddedCells> counts_{};
+  std::vector<Level> levels_;
+  int levels_used_ = 0;
+  bool mixed_ = false;
+  bool keep_neighbours_ = false;
+};
 
 }  // namespace
 
-void link_fragments(std::span<const Bucket> buckets, KBuffer& buffer) {
-  thread_local Search search;
-  search.run(buckets, buffer);
-}
-
-// Half the trace of the shape operator, from the two fundamental forms.
-void measure_curvature(const Bucket& bucket, KBuffer& buffer) {
-  for (int i = bucket.first; i < bucket.end || i % Bucket::kAlignment != 0; i += kLanes) {
-    const Float per_width = reciprocal(pixel_width(buffer, load(&buffer.depth[i])));
-    const Slope x = slope_between(buffer, i, KBuffer::kRight, KBuffer::kLeft, per_width);
-    const Slope y = slope_between(buffer, i, KBuffer::kBelow, KBuffer::kAbove, per_width);
-    const Float xx = hn::IfThenElse(x.lost, splat(1), dot(x.position, x.position));
-    const Float yy = hn::IfThenElse(y.lost, splat(1), dot(y.position, y.position));
-    const Float xy = dot(x.position, y.position);
-    const Float twist = dot(x.normal, y.position) + dot(y.normal, x.position);
-    const Float trace = dot(x.normal, x.position) * yy + dot(y.normal, y.position) * xx - twist * xy;
-    const Float area_squared = hn::Max(hn::MulSub(xx, yy, xy * xy), splat(0.25F));
-    store(trace * reciprocal(area_squared) * (per_width * splat(0.5F)), &buffer.curvature[i]);
-
-    // Near a contour, the square of n.v is in proportion to the distance from it.
-    const Float3 eye = toward_eye(buffer, i);
-    const Float along_x = dot(x.normal, eye);
-    const Float along_y = dot(y.normal, eye);
-    const Float per_slope = reciprocal_sqrt(hn::MulAdd(along_x, along_x, hn::MulAdd(along_y, along_y, splat(1e-12F))));
-    const Float distance = hn::Abs(dot(load(buffer.normal, i), eye)) * per_slope * splat(0.5F);
-    store(hn::IfThenElse(hn::And(x.whole, y.whole), distance, splat(-1)), &buffer.pixels_to_contour[i]);
-  }
+void measure_curvature(std::span<const Bucket> buckets, bool keep_neighbours, KBuffer& buffer) {
+  thread_local const auto search = std::make_unique<Search>();
+  search->run(buckets, keep_neighbours, buffer);
 }
 
 }  // namespace sfumato::HWY_NAMESPACE
@@ -207,14 +242,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sfumato {
 
-HWY_EXPORT(link_fragments);
 HWY_EXPORT(measure_curvature);
 
-void find_neighbours(std::span<const Bucket> buckets, KBuffer& buffer) {
-  HWY_DYNAMIC_DISPATCH(link_fragments)(buckets, buffer);
+void find_curvature(std::span<const Bucket> buckets, bool keep_neighbours, KBuffer& buffer) {
+  HWY_DYNAMIC_DISPATCH(measure_curvature)(buckets, keep_neighbours, buffer);
 }
-
-void find_curvature(const Bucket& bucket, KBuffer& buffer) { HWY_DYNAMIC_DISPATCH(measure_curvature)(bucket, buffer); }
 
 }  // namespace sfumato
 #endif

@@ -10,11 +10,14 @@ namespace {
 // own.
 constexpr std::size_t kMostFacesAtPoint = 256;
 
+constexpr float kMostUneven = 6;  // The longest edge at a point over the shortest, where its faces count as alike.
+
 struct Corner {
   Vec3f position;
   std::uint32_t number = 0;  // 3 * triangle + corner.
   Vec3f face_normal;
-  float angle = 0;
+  float weight = 0;  // At first, its angle.
+  float sides[2] = {};
 };
 
 std::vector<Corner> corners_by_position(const MeshPart& part) {
@@ -25,8 +28,12 @@ std::vector<Corner> corners_by_position(const MeshPart& part) {
     const Vec3 across = cross(point(1) - point(0), point(2) - point(0));
     for (int k = 0; k < 3; ++k) {
       const double angle = std::atan2(length(across), dot(point(k + 1) - point(k), point(k + 2) - point(k)));
-      corners.push_back({part.positions[triangle[k]], static_cast<std::uint32_t>(corners.size()),
-                         normalize(across).as<float>(), static_cast<float>(angle)});
+      const auto side = [&](int step) { return static_cast<float>(length(point(k + step) - point(k))); };
+      corners.push_back({part.positions[triangle[k]],
+                         static_cast<std::uint32_t>(corners.size()),
+                         normalize(across).as<float>(),
+                         static_cast<float>(angle),
+                         {side(1), side(2)}});
     }
   }
   std::stable_sort(corners.begin(), corners.end(),
@@ -34,13 +41,26 @@ std::vector<Corner> corners_by_position(const MeshPart& part) {
   return corners;
 }
 
-// Weighted by angle, so that it does not matter how a face was cut into triangles.
+// Where the faces are alike, they get Max's weights, which are exact on a sphere and so keep curvature smooth. Those
+// would let a sliver rule, so elsewhere they are weighted by angle.
+void weigh(std::span<Corner> group) {
+  float shortest = INFINITY;
+  float longest = 0;
+  for (const Corner& corner : group) {
+    shortest = std::min({shortest, corner.sides[0], corner.sides[1]});
+    longest = std::max({longest, corner.sides[0], corner.sides[1]});
+  }
+  if (longest > kMostUneven * shortest) return;
+  for (Corner& corner : group)
+    corner.weight = std::sin(corner.weight) * (longest / corner.sides[0]) * (longest / corner.sides[1]);
+}
+
 Vec3f normal_at(const Corner& corner, std::span<const Corner> neighbours) {
   static const auto least_cosine = static_cast<float>(std::cos(radians(kCreaseDegrees)));
   Vec3f sum;
   for (const Corner& other : neighbours) {
     const float cosine = dot(corner.face_normal, other.face_normal);
-    if (std::abs(cosine) > least_cosine) sum += other.face_normal * std::copysign(other.angle, cosine);
+    if (std::abs(cosine) > least_cosine) sum += other.face_normal * std::copysign(other.weight, cosine);
   }
   return length(sum) > 0 ? normalize(sum) : corner.face_normal;
 }
@@ -48,12 +68,13 @@ Vec3f normal_at(const Corner& corner, std::span<const Corner> neighbours) {
 }  // namespace
 
 void smooth_normals(MeshPart& part) {
-  const std::vector<Corner> corners = corners_by_position(part);
+  std::vector<Corner> corners = corners_by_position(part);
   MeshPart result{.triangles = part.triangles};
   for (auto first = corners.begin(); first != corners.end();) {
     const auto last =
         std::find_if(first, corners.end(), [&](const Corner& c) { return c.position != first->position; });
-    const std::span<const Corner> group(first, last);
+    const std::span<Corner> group(first, last);
+    weigh(group);
     const bool crowded = group.size() > kMostFacesAtPoint;
     const std::size_t first_vertex = result.positions.size();
     for (const Corner& corner : group) {

@@ -1,5 +1,6 @@
 // Finds a tile's fragments. Coverage comes from snapped vertices in whole numbers, and is exact. Everything else comes
-// from where the ray meets the triangle itself, with a fragment to a lane, so that small triangles waste none.
+// from where the ray meets the triangle itself, first with a triangle to a lane and then with a fragment to a lane, so
+// that small triangles waste none.
 
 #include <algorithm>
 
@@ -56,25 +57,45 @@ class Coverage {
     // With no area, the edges face both ways and no ray is inside all three.
     if (std::int64_t{b.x - a.x} * (c.y - a.y) < std::int64_t{b.y - a.y} * (c.x - a.x)) std::swap(b, c);
     const Edge edges[3]{{a, b}, {b, c}, {c, a}};
-    if (size_ + kWindowCells > room_) buffer_.make_room(room_ = 2 * (size_ + kWindowCells));
+    if (HWY_UNLIKELY(size_ + kWindowCells > room_)) buffer_.make_room(room_ = 2 * (size_ + kWindowCells));
 
     int end = size_;
     std::int32_t* cells = buffer_.cell.data();
+    const Int first_column = to_int(load(kRayColumns.data())) + splat_int(left);
+    const Int first_row = to_int(load(kRayRows.data())) + splat_int(top);
+    Int rows_left = splat_int(bottom) - first_row;
+    Int row_cell = first_row * splat_int(kWindowSide) + first_column + splat_int(cell_at(0, 0));
+    Int row_sides[3]{edges[0].at(first_column, first_row), edges[1].at(first_column, first_row),
+                     edges[2].at(first_column, first_row)};
     for (int y = top; y <= bottom; y += kBlockRows) {
-      const Int row = to_int(load(kRayRows.data())) + splat_int(y);
+      Int columns_left = splat_int(right) - first_column;
+      Int cell = row_cell;
+      Int sides[3]{row_sides[0], row_sides[1], row_sides[2]};
       for (int x = left; x <= right; x += kBlockColumns) {
-        const Int column = to_int(load(kRayColumns.data())) + splat_int(x);
-        const Int in_window = hn::Or(splat_int(right) - column, splat_int(bottom) - row);
-        const Int signs = hn::Or(hn::Or(edges[0].at(column, row), edges[1].at(column, row)),
-                                 hn::Or(edges[2].at(column, row), in_window));
-        const Int cell = row * splat_int(kWindowSide) + column + splat_int(cell_at(0, 0));
-        end += static_cast<int>(hn::CompressStore(cell, signs > splat_int(-1), kInts, cells + end));
+        const Int signs = hn::Or(hn::Or(hn::Or(sides[0], sides[1]), sides[2]), hn::Or(columns_left, rows_left));
+        const auto inside = signs > splat_int(-1);
+        store(hn::Compress(cell, inside), cells + end);
+        end += static_cast<int>(hn::CountTrue(kInts, inside));
+        columns_left = columns_left - splat_int(kBlockColumns);
+        cell = cell + splat_int(kBlockColumns);
+#pragma GCC unroll 3
+        for (int k = 0; k < 3; ++k) sides[k] = sides[k] + splat_int(edges[k].per_column * kBlockColumns);
       }
+      rows_left = rows_left - splat_int(kBlockRows);
+      row_cell = row_cell + splat_int(kBlockRows * kWindowSide);
+#pragma GCC unroll 3
+      for (int k = 0; k < 3; ++k) row_sides[k] = row_sides[k] + splat_int(edges[k].per_row * kBlockRows);
     }
+    const Int triangle = splat_int(triangles_);
+    std::int32_t* owners = buffer_.triangle.data();
     int first = size_;
     do {
-      for (int k = 0; k < 3; ++k) store(splat_int(static_cast<int>(corners[k])), &buffer_.corners[k][first]);
-    } while ((first += kLanes) < end);
+      store(triangle, owners + first);
+      store(triangle, owners + first + kLanes);
+    } while ((first += 2 * kLanes) < end);
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; ++k) buffer_.corners[k][triangles_] = static_cast<std::int32_t>(corners[k]);
+    triangles_ += end > size_ ? 1 : 0;
     size_ = end;
   }
 
@@ -84,7 +105,7 @@ class Coverage {
     buffer_.buckets.push_back({part, bucket_start_, size_});
     for (; size_ % Bucket::kAlignment != 0; ++size_) {
       buffer_.cell[size_] = buffer_.cell[size_ - 1];
-      for (auto& corner : buffer_.corners) corner[size_] = corner[size_ - 1];
+      buffer_.triangle[size_] = triangles_ - 1;
     }
     bucket_start_ = size_;
   }
@@ -94,6 +115,7 @@ class Coverage {
   int least_, last_column_, last_row_;
   KBuffer& buffer_;
   int size_ = 0;
+  int triangles_ = 0;
   int room_ = 0;
   int bucket_start_ = 0;
 };
@@ -131,86 +153,112 @@ HWY_INLINE Float3 cross(const Float3& a, const Float3& b) {
 
 HWY_INLINE Float longest_part(const Float3& v) { return greatest(Float3{hn::Abs(v.x), hn::Abs(v.y), hn::Abs(v.z)}); }
 
-// The rays of a window's cells, from the origin of the bins.
-struct WindowRays {
-  AffineF origin_from_place, direction_from_place;
-  Vec3f depth_axis;
+// What the fragments of a triangle are worked out from.
+class Facets {
+ public:
+  void set_up(const TriangleBins& bins, const Bucket& bucket, const KBuffer& buffer, Vec3f depth_axis,
+              bool depth_only) {
+    const PlacedPart& part = bins.parts()[bucket.part];
+    const float* positions = bins.vertices(bucket.part)->offset;
+    const std::vector<Vec3f>& normals = part.shape->normals;
+    const AffineF turn(depth_only || normals.empty() ? Affine{} : part.normal_turn());
+    first_ = buffer.triangle[bucket.first];
+    const int count = buffer.triangle[bucket.end - 1] + 1 - first_;
+    stride_ = (count + 2 * Bucket::kAlignment) / Bucket::kAlignment * Bucket::kAlignment;
+    values_.resize(std::max<std::size_t>(values_.size(), static_cast<std::size_t>(stride_) * kFields));
+    for (int i = 0; i < count; i += kLanes) {
+      const auto corner = [&](int k) HWY_ATTR {
+        return hn::IfThenElseZero(hn::FirstN(kInts, std::min(count - i, kLanes)), load(&buffer.corners[k][first_ + i]));
+      };
+      const Float3 first = gather_triples(positions, corner(0) * splat_int(kVertexFloats));
+      Float3 side1 = gather_triples(positions, corner(1) * splat_int(kVertexFloats)) - first;
+      Float3 side2 = gather_triples(positions, corner(2) * splat_int(kVertexFloats)) - first;
+      put(kCorner, i, first);
 
-  WindowRays(const Pencil& tile_rays, Vec3 origin) {
-    const Pencil rays = tile_rays.starting_at(-kMostBorder, -kMostBorder);
-    const Ray &across = rays.per_column, &down = rays.per_row;
-    origin_from_place = AffineF(Affine::from_columns(across.origin, down.origin, {}, rays.first.origin - origin));
-    direction_from_place = AffineF(Affine::from_columns(across.direction, down.direction, {}, rays.first.direction));
-    const Vec3 axis = sfumato::cross(across.origin + across.direction, down.origin + down.direction);
-    depth_axis = (axis / sfumato::dot(axis, rays.first.direction)).as<float>();
-  }
+      // A ray that snapping has put just outside a triangle may meet its plane far away, if that is seen edge on.
+      const Float3 axis = splat(depth_axis);
+      const Float leeway = splat(2) * hn::Max(hn::Abs(dot(side1, axis)), hn::Abs(dot(side2, axis)));
+      put(kLeastDepth, i, hn::Max(dot(first, axis) - leeway, splat(1e-18F)));
+      put(kMostDepth, i, hn::Max(dot(first, axis) + leeway, splat(1e-18F)));
 
-  [[nodiscard]] HWY_INLINE RayPacket through(Int cells) const {
-    const Float cell = hn::ConvertTo(kFloats, cells);
-    const Float row = hn::Floor((cell + splat(0.5F)) * splat(1.0F / kWindowSide));
-    const Float3 place{hn::NegMulAdd(row, splat(kWindowSide), cell), row, zero()};
-    return {transform_point(origin_from_place, place), transform_point(direction_from_place, place)};
-  }
-};
+      // In the triangle's own units, since the square of a small area underflows.
+      const Float per_size = reciprocal(hn::Max(hn::Max(longest_part(side1), longest_part(side2)), splat(1e-30F)));
+      side1 = side1 * per_size;
+      side2 = side2 * per_size;
+      const Float3 across = cross(side1, side2);
+      const Float per_area = reciprocal_sqrt(hn::Max(dot(across, across), splat(1e-30F)));
+      const Float away = dot(buffer.pixel_growth == 0 ? axis : first, across);
+      const Float3 face_normal = across * hn::CopySignToAbs(per_area, hn::Neg(away));
+      put(kFaceNormal, i, face_normal);
+      if (depth_only) continue;
 
-// The corners' normals are each turned to the side of the face's, so it does not matter how the mesh is wound.
-HWY_INLINE Float3 smooth_normal(const Vec3f* normals, const AffineF& turn, const Int (&corners)[3],
-                                const Float3& weights, const Float3& face_normal) {
-  Float3 sum = face_normal * splat(1e-9F);
+      const Float3 scaled = across * per_area * (per_area * per_size);
+      put(kWeight1, i, cross(side2, scaled));
+      put(kWeight2, i, cross(scaled, side1));
+      // Each is turned to the side of the face's, so it does not matter how the mesh is wound.
 #pragma GCC unroll 3
-  for (int k = 0; k < 3; ++k) {
-    const Float3 normal =
-        with_unit_length(transform_vector(turn, gather_triples(&normals->x, corners[k] * splat_int(3))));
-    sum = mul_add(normal, hn::CopySignToAbs(weights[k], dot(normal, face_normal)), sum);
+      for (int k = 0; k < 3; ++k) {
+        Float3 normal = face_normal;
+        if (!normals.empty())
+          normal = with_unit_length(transform_vector(turn, gather_triples(&normals[0].x, corner(k) * splat_int(3))));
+        put(kNormals + 3 * k, i, normal * hn::CopySignToAbs(splat(1), dot(normal, face_normal)));
+      }
+    }
   }
-  return with_unit_length(sum);
-}
 
-void resolve(const TriangleBins& bins, const WindowRays& window, const Bucket& bucket, bool depth_only,
-             KBuffer& buffer) {
-  const PlacedPart& part = bins.parts()[bucket.part];
-  const float* positions = bins.vertices(bucket.part)->offset;
-  const std::vector<Vec3f>& normals = part.shape->normals;
-  const AffineF turn(depth_only || normals.empty() ? Affine{} : part.normal_turn());
-  for (int i = bucket.first; i < bucket.end || i % Bucket::kAlignment != 0; i += kLanes) {
-    const Int corners[3]{load(&buffer.corners[0][i]), load(&buffer.corners[1][i]), load(&buffer.corners[2][i])};
-    const Float3 first = gather_triples(positions, corners[0] * splat_int(kVertexFloats));
-    Float3 side1 = gather_triples(positions, corners[1] * splat_int(kVertexFloats)) - first;
-    Float3 side2 = gather_triples(positions, corners[2] * splat_int(kVertexFloats)) - first;
+  // The triangles of a vector of fragments lie side by side, so a load and a shuffle do the work of a gather.
+  void resolve(const Bucket& bucket, bool depth_only, KBuffer& buffer) const {
+    for (int i = bucket.first; i < bucket.end || i % Bucket::kAlignment != 0; i += kLanes) {
+      const float* values = &values_[buffer.triangle[i] - first_];
+      const auto lanes = hn::IndicesFromVec(kFloats, load(&buffer.triangle[i]) - splat_int(buffer.triangle[i]));
+      const auto one = [&](int field) HWY_ATTR { return hn::TableLookupLanes(load(values + field * stride_), lanes); };
+      const auto three = [&](int field) HWY_ATTR { return Float3{one(field), one(field + 1), one(field + 2)}; };
 
-    // A ray that snapping has put just outside a triangle may meet its plane far away, if that is seen edge on.
-    const Float3 axis = splat(window.depth_axis);
-    const Float middle = dot(first, axis);
-    const Float leeway = splat(2) * hn::Max(hn::Abs(dot(side1, axis)), hn::Abs(dot(side2, axis)));
+      const RayPacket rays = rays_through(buffer, load(&buffer.cell[i]));
+      const Float3 corner = three(kCorner);
+      const Float3 face_normal = three(kFaceNormal);
+      const Float on_plane = dot(corner - rays.origin, face_normal) / nonzero(dot(rays.direction, face_normal));
+      const Float depth = clamp(on_plane, one(kLeastDepth), one(kMostDepth));
+      store(depth, &buffer.depth[i]);
+      if (depth_only) continue;
 
-    // In the triangle's own units, since the square of a small area underflows.
-    const Float per_size = reciprocal(hn::Max(hn::Max(longest_part(side1), longest_part(side2)), splat(1e-30F)));
-    side1 = side1 * per_size;
-    side2 = side2 * per_size;
-    const Float3 across = cross(side1, side2);
-    const RayPacket rays = window.through(load(&buffer.cell[i]));
-    const Float approach = nonzero(dot(rays.direction, across));
-    const Float on_plane = dot(first - rays.origin, across) / approach;
-    const Float depth = hn::Max(clamp(on_plane, middle - leeway, middle + leeway), splat(1e-18F));
-    store(depth, &buffer.depth[i]);
-    if (depth_only) continue;
-
-    const Float3 point = rays.at(depth);
-    const Float per_area = reciprocal_sqrt(hn::Max(dot(across, across), splat(1e-30F)));
-    const Float3 unit_across = across * per_area;
-    const Float3 sideways = cross(unit_across, (point - first) * (per_size * per_area));
-    const Float u = saturate(dot(sideways, side2));
-    const Float v = clamp(zero() - dot(sideways, side1), zero(), splat(1) - u);
-    const Float3 face_normal = unit_across * hn::CopySignToAbs(splat(1), zero() - approach);
-    store(u, &buffer.weights[0][i]);
-    store(v, &buffer.weights[1][i]);
-    store(point, buffer.offset, i);
-    store(face_normal, buffer.face_normal, i);
-    const Float3 weights{hn::Max(splat(1) - u - v, zero()), u, v};
-    store(normals.empty() ? face_normal : smooth_normal(normals.data(), turn, corners, weights, face_normal),
-          buffer.normal, i);
+      const Float3 point = rays.at(depth);
+      const Float u = saturate(dot(point - corner, three(kWeight1)));
+      const Float v = clamp(dot(point - corner, three(kWeight2)), zero(), splat(1) - u);
+      const Float3 normal =
+          mul_add(three(kNormals), splat(1) - u - v, mul_add(three(kNormals + 3), u, three(kNormals + 6) * v));
+      store(u, &buffer.weights[0][i]);
+      store(v, &buffer.weights[1][i]);
+      store(point, buffer.offset, i);
+      store(face_normal, buffer.face_normal, i);
+      store(with_unit_length(mul_add(face_normal, splat(1e-9F), normal)), buffer.normal, i);
+    }
   }
-}
+
+ private:
+  // A weight is the dot product of its field with the offset from the first corner.
+  enum Field {
+    kLeastDepth,
+    kMostDepth,
+    kCorner,
+    kFaceNormal = 5,
+    kWeight1 = 8,
+    kWeight2 = 11,
+    kNormals = 14,
+    kFields = 23
+  };
+
+  HWY_INLINE void put(int field, int first, Float value) { store(value, &values_[field * stride_ + first]); }
+  HWY_INLINE void put(int field, int first, const Float3& value) {
+    put(field, first, value.x);
+    put(field + 1, first, value.y);
+    put(field + 2, first, value.z);
+  }
+
+  std::vector<float> values_;  // Field after field.
+  std::ptrdiff_t stride_ = 0;
+  int first_ = 0;
+};
 
 }  // namespace
 
@@ -218,11 +266,21 @@ void rasterise_window(const TriangleBins& bins, const TileWindow& window, KBuffe
   buffer.buckets.clear();
   cover(bins, window, buffer);
   if (buffer.buckets.empty()) return;
-  buffer.pixel_size = static_cast<float>(length(window.rays.per_column.origin));
-  buffer.pixel_growth = static_cast<float>(length(window.rays.per_column.direction));
-  buffer.forward = normalize(window.rays.first.direction).as<float>();
-  const WindowRays rays(window.rays, bins.origin());
-  for (const Bucket& bucket : buffer.buckets) resolve(bins, rays, bucket, window.depth_only, buffer);
+  const auto [first, across, down] = window.rays.starting_at(-kMostBorder, -kMostBorder);
+  buffer.origin_from_place =
+      AffineF(Affine::from_columns(across.origin, down.origin, {}, first.origin - bins.origin()));
+  buffer.direction_from_place = AffineF(Affine::from_columns(across.direction, down.direction, {}, first.direction));
+  buffer.pixel_size = static_cast<float>(length(across.origin));
+  buffer.pixel_growth = static_cast<float>(length(across.direction));
+  buffer.border = window.border;
+  const Vec3 axis = sfumato::cross(across.origin + across.direction, down.origin + down.direction);
+  const Vec3f depth_axis = (axis / sfumato::dot(axis, first.direction)).as<float>();
+  thread_local const auto workspace = std::make_unique<Facets>();
+  Facets& facets = *workspace;
+  for (const Bucket& bucket : buffer.buckets) {
+    facets.set_up(bins, bucket, buffer, depth_axis, window.depth_only);
+    facets.resolve(bucket, window.depth_only, buffer);
+  }
 }
 
 }  // namespace sfumato::HWY_NAMESPACE

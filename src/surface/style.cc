@@ -44,6 +44,7 @@ auto interpolate(const Curve<Value>& curve, double x, const ValueOf& value_of) {
 TintFunction TintFunction::of(const std::function<Rgb(double)>& factor_at) {
   TintFunction function;
   for (int i = 0; i <= kSteps; ++i) function.factors.push_back(factor_at(2.0 * i / kSteps - 1).as<float>());
+  function.grey = std::ranges::all_of(function.factors, is_uniform<float>);
   return function;
 }
 

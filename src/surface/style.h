@@ -30,6 +30,7 @@ struct TintFunction {
 
   [[nodiscard]] Vec3f at(double kappa) const { return factors[std::lround((kappa + 1) * (kSteps / 2.0))]; }
 
+  bool grey = true;
   std::vector<Vec3f> factors;  // From -1 to 1.
 };
 
@@ -67,7 +68,9 @@ struct Style {
   static constexpr double kGoochCoolShare = 0.2;     // Of the surface's colour, in the cool tone and in the warm.
   static constexpr double kGoochWarmShare = 0.7;
   // A demarcating curve shows where kappa changes faster than this for each height of the picture.
-  static constexpr double kFaintestInflection = 100;
+  static constexpr double kFaintestInflection = 25;
+  // A crease begins to show where the mean curvature is this for each width of a pixel, and is full at twice that.
+  static constexpr double kFaintestCrease = 0.08;
 
   // How many pixels round a tile it looks at.
   [[nodiscard]] int border() const {

@@ -168,6 +168,7 @@ void TriangleBins::for_each_tile(std::span<const Snapped> polygon, const Visit& 
 
 template <class Visit>
 void TriangleBins::for_each_touch(std::uint32_t first, std::uint32_t end, const Visit& visit) const {
+  const int margin = border_ * kSubpixels;
   for (int part = part_of(first); first < end; ++part) {
     const ScreenVertex* points = vertices(part);
     const Corners* triangle = &parts_[part].shape->triangles[first - first_triangles_[part]];
@@ -175,7 +176,15 @@ void TriangleBins::for_each_touch(std::uint32_t first, std::uint32_t end, const 
       const auto touch = [&](int tile) { visit(first, tile); };
       const std::array places{points[(*triangle)[0]].place, points[(*triangle)[1]].place, points[(*triangle)[2]].place};
       if (std::min({places[0].x, places[1].x, places[2].x}) != ScreenVertex::kOutside) {
-        for_each_tile(places, touch);
+        const auto [left, right] = std::minmax({places[0].x, places[1].x, places[2].x});
+        const auto [top, bottom] = std::minmax({places[0].y, places[1].y, places[2].y});
+        const int column = (left - margin) >> kTileBits;
+        const int row = (top - margin) >> kTileBits;
+        if (column != (right + margin) >> kTileBits || row != (bottom + margin) >> kTileBits) {
+          for_each_tile(places, touch);
+        } else if (column >= 0 && column < tiles_[0] && row >= 0 && row < tiles_[1]) {
+          touch(row * tiles_[0] + column);
+        }
       } else if (const ScreenPolygon polygon = clipped(points, *triangle); polygon.count > 0) {
         for_each_tile(std::span(polygon.corners).first(polygon.count), touch);
       }
