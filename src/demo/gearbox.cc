@@ -35,7 +35,7 @@ struct Station {
   double toothed = 0;
 };
 using Section = std::vector<Station>;
-using Teeth = std::function<double(double angle, double z)>;
+using Teeth = std::function<double(double angle)>;
 
 // Each corner becomes an arc between two short flats, which keep the faces' own normals.
 Section rounded(const Section& corners, double size) {
@@ -75,37 +75,34 @@ Section ring(double inner, double outer, double back, double front, double round
   return rounded({{inner, back}, {outer, back}, {outer, front}, {inner, front}}, rounding);
 }
 
-// `hand` is 1 or -1, and is opposite in two gears that mesh side by side.
-Teeth helical_teeth(int count, double hand, double phase) {
-  return [=](double angle, double z) {
-    const double turn = hand * kHelix * z / (kModule * count / 2);
-    return kModule * (std::tanh(1.7 * std::cos(count * (angle - turn) + phase) - 0.15));
-  };
+Teeth teeth_of(int count, double phase, double outward = 1) {
+  return [=](double angle) { return outward * kModule * std::tanh(1.5 * std::cos(count * angle + phase) - 0.15); };
 }
 
 // From the `plain` radius to the teeth and back.
 Section gear(double plain, double pitch) {
   const double rim = pitch + std::copysign(0.07, plain - pitch);
   Section section{{plain, kHalfWidth}, {plain, -kHalfWidth}, {rim, -kHalfWidth}};
-  for (const double z : {-1.0, -0.33, 0.33, 1.0}) section.push_back({pitch, z * kHalfWidth, 1});
+  for (const double z : {-1.0, 0.0, 1.0}) section.push_back({pitch, z * kHalfWidth, 1});
   section.push_back({rim, kHalfWidth});
   return section;
 }
 
 class Assembly {
  public:
-  // Turns a section round the Z axis.
+  // Turns a section round the Z axis, and then twists it by so many radians for each unit along that.
   void add(const std::string& name, Rgb color, const Affine& place, const Section& section, int steps,
-           const Teeth& teeth = {}) {
+           const Teeth& teeth = {}, double twist = 0) {
     MeshPart& part = mesh_.parts.emplace_back(MeshPart{.name = name, .color = color, .gloss = Gloss{0.15, 0.42}});
     const auto stations = static_cast<std::uint32_t>(section.size());
     const std::uint32_t vertices = steps * stations;
     for (int step = 0; step < steps; ++step) {
       const double angle = 2 * kPi * step / steps;
       for (const Station& station : section) {
-        const double radius = station.radius + (station.toothed != 0 ? station.toothed * teeth(angle, station.z) : 0);
+        const double radius = station.radius + (station.toothed != 0 ? station.toothed * teeth(angle) : 0);
+        const double turned = angle + twist * station.z;
         part.positions.push_back(
-            place.point({radius * std::cos(angle), radius * std::sin(angle), station.z}).as<float>());
+            place.point({radius * std::cos(turned), radius * std::sin(turned), station.z}).as<float>());
       }
     }
     for (std::uint32_t here = 0; here < vertices; ++here) {
@@ -135,19 +132,18 @@ void add_stage(Assembly& box, int stage, double z, Rgb planet_color) {
   const Affine place = Affine::translation({0, 0, z}) * Affine::rotation({0, 0, 1}, 45.0 * stage + 15);
   const auto name = [&](const std::string& piece) { return fmt::format("stage{}_{}", stage, piece); };
   const auto pitch = [](int teeth) { return kModule * teeth / 2; };
-  constexpr int kToothSteps = 14;
+  constexpr int kToothSteps = 18;
   box.add(name("sun_gear"), kCopper, place, gear(0.155, pitch(kSunTeeth)), kSunTeeth * kToothSteps,
-          helical_teeth(kSunTeeth, 1, 0));
-  const Teeth outward = helical_teeth(kRingTeeth, -1, 0);
+          teeth_of(kSunTeeth, 0), kHelix / pitch(kSunTeeth));
   box.add(name("ring_gear"), kSteel, place, gear(1.09, pitch(kRingTeeth)), kRingTeeth * kToothSteps,
-          [&](double angle, double along) { return -outward(angle, along); });
+          teeth_of(kRingTeeth, 0, -1), -kHelix / pitch(kRingTeeth));
   for (int i = 0; i < kPlanets; ++i) {
     const Affine planet = place * around(i, kPlanets, kOrbit);
     box.add(name(fmt::format("planet_gear{}", i + 1)), planet_color, planet, gear(0.085, pitch(kPlanetTeeth)),
-            kPlanetTeeth * kToothSteps, helical_teeth(kPlanetTeeth, -1, kPi));
+            kPlanetTeeth * kToothSteps, teeth_of(kPlanetTeeth, kPi), -kHelix / pitch(kPlanetTeeth));
     box.add(name(fmt::format("pin{}", i + 1)), kSteel, planet, ring(0, 0.08, -0.235, 0.23, 0.025), 20);
   }
-  const Teeth arms = [](double angle, double) { return 0.2 * std::cos(kPlanets * angle); };
+  const Teeth arms = [](double angle) { return 0.2 * std::cos(kPlanets * angle); };
   box.add(name("carrier"), kGreen, place,
           rounded({{0.155, -0.33}, {0.62, -0.33, 1}, {0.62, -0.24, 1}, {0.155, -0.24}}, 0.02), 96, arms);
 }
@@ -179,7 +175,7 @@ void add_housing(Assembly& box) {
   box.add("housing_front", kCasting, {}, half, 96);
   box.add("housing_back", kCasting, Affine::rotation({1, 0, 0}, 180), half, 96);
   constexpr int kBolts = 10;
-  const Teeth hexagon = [](double angle, double) { return 0.058 / std::cos(std::remainder(angle, kPi / 3)) - 0.058; };
+  const Teeth hexagon = [](double angle) { return 0.058 / std::cos(std::remainder(angle, kPi / 3)) - 0.058; };
   const Section bolt{{0, -0.17}, {0.032, -0.17}, {0.032, 0.102}, {0.058, 0.102, 1}, {0.058, 0.16, 1}, {0, 0.16}};
   for (int i = 0; i < kBolts; ++i)
     box.add(fmt::format("bolt{}", i + 1), kSteel, around(i, kBolts, 1.275), bolt, 24, hexagon);
@@ -194,7 +190,7 @@ Mesh make_gearbox() {
   add_stage(box, 2, -0.35, kBlue);
   add_bearing(box, "front_bearing", 1.14);
   add_bearing(box, "back_bearing", -1.14);
-  const Teeth splines = [](double angle, double) { return 0.012 * std::tanh(2 * std::cos(10 * angle)); };
+  const Teeth splines = [](double angle) { return 0.012 * std::tanh(2 * std::cos(10 * angle)); };
   const Section input{{0, 0.3}, {0.15, 0.3}, {0.15, 1.48}, {0.125, 1.53, 1}, {0.125, 1.95, 1}, {0.09, 1.98}, {0, 1.98}};
   box.add("input_shaft", kCopper, {}, input, 100, splines);
   box.add("middle_shaft", kGreen, {}, ring(0, 0.15, -0.55, 0.27, 0.02), 32);
@@ -213,8 +209,8 @@ const char* gearbox_scene() {
     {"type": "sun", "direction": [-0.9, 0.15, 0.2], "irradiance": [1.1, 1.4, 1.9]}
   ],
   "meshes": [{
-    "procedural": {"shape": "gearbox"}, "style": "curvature", "opacity": 0.5,
-    "parts": [{"name": "housing*", "opacity": 0.2}, {"name": "*ring_gear", "opacity": 0.2}]
+    "procedural": {"shape": "gearbox"}, "style": "curvature", "opacity": 0.8,
+    "parts": [{"name": "housing*", "opacity": 0.15}, {"name": "*ring_gear", "opacity": 0.12}]
   }]
 }
 )";

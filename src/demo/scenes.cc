@@ -100,7 +100,7 @@ std::string city(int lights) { return kCityUpToLights + city_lights(lights) + "\
 }  // namespace
 
 std::vector<std::string> demo_names() {
-  return {"demo:cloud", "demo:fire", "demo:shafts", "demo:city", "demo:phantom"};
+  return {"demo:cloud", "demo:fire", "demo:shafts", "demo:city", "demo:phantom", "demo:gearbox"};
 }
 
 std::string demo_scene(const std::string& name) {
@@ -108,10 +108,13 @@ std::string demo_scene(const std::string& name) {
   if (name == "demo:fire") return kFire;
   if (name == "demo:shafts") return kShafts;
   if (name == "demo:phantom") return kPhantom;
+  if (name == "demo:gearbox") return gearbox_scene();
   if (name == "demo:city") return city(kCityLights);
   constexpr std::string_view kCityPrefix = "demo:city:";
   if (!name.starts_with(kCityPrefix)) {
-    refuse("{}: there is no such demo; choose demo:cloud, demo:fire, demo:shafts, demo:city or demo:phantom", name);
+    refuse(
+        "{}: there is no such demo; choose demo:cloud, demo:fire, demo:shafts, demo:city, demo:phantom or demo:gearbox",
+        name);
   }
   int lights = 0;
   const char* end = name.data() + name.size();

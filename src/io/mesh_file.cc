@@ -79,8 +79,7 @@ Mesh read_mesh(const std::filesystem::path& path, const Warn& warn) {
     not_finite += drop_bad_triangles(part);
     if (part.triangles.empty()) continue;
     settle_colors(entry, extension, textures);
-    if (part.name.empty())
-      part.name = imported.parts.size() == 1 ? "mesh" : fmt::format("part{}", mesh.parts.size() + 1);
+    if (part.name.empty()) part.name = fmt::format("part{}", mesh.parts.size() + 1);
     // The normals in an STL file are only those of its faces.
     if (part.normals.empty() || extension == ".stl" || !std::ranges::all_of(part.normals, is_finite)) {
       smooth_normals(part);

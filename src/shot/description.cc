@@ -4,6 +4,7 @@
 #include "scene/frame_pattern.h"
 #include "scene/wording.h"
 #include "shot/inputs.h"
+#include "shot/meshes.h"
 #include "shot/report.h"
 
 namespace sfumato {
@@ -11,9 +12,33 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// With the ids that deep pictures give them, up to the first mesh that cannot be read.
+void add_parts(Report& report, const SceneDocument& document, const SceneModel& scene, int frame) {
+  AssetStore store;
+  Lease lease(store);
+  Table rows{{"id", "mesh", "part"}};
+  Json parts = Json::array();
+  for (std::size_t i = 0; i < scene.meshes.size(); ++i) {
+    std::shared_ptr<const Mesh> mesh;
+    try {
+      mesh = load_mesh(document, i, scene.meshes[i], frame, lease);
+    } catch (const InputError&) {
+      break;
+    }
+    for (const MeshPart& part : mesh->parts) {
+      const std::size_t id = parts.size() + 1;
+      parts.push_back({{"id", id}, {"mesh", i}, {"name", part.name}});
+      rows.push_back({std::to_string(id), std::to_string(i), printable(part.name)});
+    }
+  }
+  report.add("parts", parts, "");
+  if (!parts.empty()) report.add(rows);
+}
+
 void add_scene(Report& report, const SceneDocument& document) {
   const std::vector<int> frames = shot_frames(document);
-  const SceneModel scene = document.at(frames.empty() ? 1 : frames.front());
+  const int frame = frames.empty() ? 1 : frames.front();
+  const SceneModel scene = document.at(frame);
   const ImageSettings& image = scene.image;
   report.add("image", {{"width", image.width}, {"height", image.height}},
              fmt::format("{}x{}", image.width, image.height));
@@ -32,6 +57,7 @@ void add_scene(Report& report, const SceneDocument& document) {
   }
   report.add("files", files, "");
   if (!files.empty()) report.add(rows);
+  add_parts(report, document, scene, frame);
 }
 
 // Returns the frame to describe: the last, since a simulation's first frames are often empty.

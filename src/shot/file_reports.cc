@@ -111,15 +111,21 @@ void add_scan(Report& report, const fs::path& path) {
 void add_mesh(Report& report, const fs::path& path) {
   std::vector<std::string> warnings;
   const Mesh mesh = read_mesh(path, [&](const std::string& warning) { warnings.push_back(warning); });
-  Table rows{{"part", "triangles", "vertices", "colour"}};
+  Table rows{{"id", "part", "triangles", "vertices", "opacity", "colour"}};
   Json parts = Json::array();
   std::uint64_t triangles = 0;
   for (const MeshPart& part : mesh.parts) {
     triangles += part.triangles.size();
-    parts.push_back({{"name", part.name}, {"triangles", part.triangles.size()}, {"vertices", part.positions.size()}});
+    const std::size_t id = parts.size() + 1;
+    parts.push_back({{"id", id},
+                     {"name", part.name},
+                     {"triangles", part.triangles.size()},
+                     {"vertices", part.positions.size()},
+                     {"opacity", part.opacity}});
     const std::string color = part.colors.empty() ? words_of(part.color) : "by vertex";
-    rows.push_back({part.name.empty() ? "-" : printable(part.name), with_commas(part.triangles.size()),
-                    with_commas(part.positions.size()), part.texture ? "textured" : color});
+    rows.push_back({std::to_string(id), printable(part.name), with_commas(part.triangles.size()),
+                    with_commas(part.positions.size()), fmt::format("{:.3g}", part.opacity),
+                    part.texture ? "textured" : color});
   }
   report.add("triangles", triangles, with_commas(triangles));
   report.add("bounds", json_of(mesh.bounds), words_of(mesh.bounds));

@@ -6,6 +6,7 @@
 #include "io/transfer_file.h"
 #include "shot/framing.h"
 #include "shot/glow.h"
+#include "shot/mesh_look.h"
 #include "shot/patient_view.h"
 #include "shot/rounding.h"
 #include "shot/scan_look.h"
@@ -41,7 +42,7 @@ constexpr Rgb kDusk{0.014, 0.024, 0.05};
 constexpr Mood kCloudMood{{30, 2.2, 6}, {0.025, 0.038, 0.07}, kDusk};
 constexpr Mood kFireMood{{7, 0.6, 5}, {0.012, 0.016, 0.03}, {0.006, 0.007, 0.011}};
 constexpr Mood kMixedMood{{12, 1.3, 4}, {0.04, 0.055, 0.09}, kDusk};
-constexpr Mood kSolidMood{{5, 0.9, 2.5}, {0.05, 0.06, 0.09}, kDusk};
+constexpr Mood kSolidMood{{4, 1.4, 2}, {0.3, 0.31, 0.34}, kDusk};
 constexpr Mood kScanMood{{3.2, 0.55, 1.5}, Rgb::all(kScanAmbient), {0.012, 0.015, 0.022}, &kScanRig, "standard"};
 constexpr Mood kGreyMood{kScanMood.irradiance, kScanMood.ambient, {}, &kScanRig, "standard"};
 
@@ -93,6 +94,7 @@ class Fitter {
     fit_camera();
     fit_lights();
     if (scene_.look.automatic) {
+      fit_mesh_looks(given_, subject_.first_frame(), lease_, fitted_);
       if (!given_.has("ambient")) fitted_.assign("ambient", mood().ambient);
       if (!given_.has("image.background")) fitted_.assign("image.background", mood().backdrop);
       if (!given_.has("image.view")) fitted_.assign_text("image.view", mood().view);
