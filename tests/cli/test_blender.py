@@ -49,9 +49,11 @@ def blender(code, window=False):
         "baked_smoke",
     ],
 )
-def test_it_agrees_with_cycles_at_zero_bounces(scene):
+def test_it_agrees_with_cycles_at_zero_bounces(scene, request):
     if BPY and scene == "baked_smoke":
         pytest.skip("PyPI's bpy cannot bake smoke")
+    if BPY and scene == "meshes_in_a_border":
+        request.applymarker(pytest.mark.xfail(reason="Sfumato's gloss is the Principled BSDF of Blender 3, not of 4"))
     printed = blender(f"scenes.against_cycles({scene!r})")
     ours, theirs = pixels(f"{scene}.sfumato.exr"), pixels(f"{scene}.cycles.exr")
     brightness = ours[..., :3].mean() / theirs[..., :3].mean()
@@ -110,7 +112,9 @@ def test_a_missing_or_wrong_program_is_named():
     assert Path("recovered.exr").exists() and not Path("failed.exr").exists()
 
 
-@pytest.mark.skipif(BPY or not (shutil.which("blender") and shutil.which("xvfb-run")), reason="needs Blender and Xvfb")
+@pytest.mark.skipif(
+    bool(BPY) or not (shutil.which("blender") and shutil.which("xvfb-run")), reason="needs Blender and Xvfb"
+)
 def test_the_viewport_follows_a_light_and_the_view():
     blender("window.viewport()", window=True)
 
