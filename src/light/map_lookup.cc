@@ -143,7 +143,7 @@ struct LayersOnFace {
     hn::StoreU(limit, kInts, limits);
     const std::int32_t* first_steps = face.first_steps.get();
     const std::int32_t* steps = face.steps.get();
-    constexpr hn::CappedTag<std::int32_t, LayerMap::kSpareSteps> kRun;
+    constexpr hn::CappedTag<std::int32_t, LayerMap::kSpareSteps / 2> kRun;
     constexpr int kRunSteps = static_cast<int>(hn::MaxLanes(kRun));
     for (int lane = 0; lane < kLanes; ++lane) {
       const auto least = hn::Set(kRun, limits[lane] - 1);

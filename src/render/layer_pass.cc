@@ -2,6 +2,7 @@
 // material and one style, and only then are sorted by depth into the rays' sheets.
 
 #include <algorithm>
+#include <bit>
 
 #include "render/layer_view.h"
 
@@ -21,7 +22,9 @@ namespace {
 // The k of the k-buffer. The layers behind the last sheet are merged into it, unless the picture is deep.
 constexpr int kMostSheets = 256;
 
-constexpr std::int32_t kNoFragment = 0;  // In the shades, which are one place after the fragments' own.
+// A fragment's shade is this far after its own place, so that the first can be blank.
+constexpr std::int32_t kShadeOffset = Bucket::kAlignment;
+constexpr std::int32_t kNoFragment = 0;
 
 // The nth see-through fragment along each ray of a tile.
 struct alignas(64) Rank {
@@ -49,7 +52,7 @@ class Layers {
 
   void shade(ViewTile& tile) {
     if (buffer_.buckets.empty()) return;
-    const std::size_t size = buffer_.buckets.back().end + Bucket::kAlignment + 1;
+    const std::size_t size = buffer_.buckets.back().end + Bucket::kAlignment + kShadeOffset;
     for (std::vector<float>& channel : shades_) channel.resize(std::max(channel.size(), size));
     counts_.fill(0);
     ranks_used_ = 0;
@@ -96,7 +99,7 @@ class Layers {
         const int cell = buffer_.cell[i];
         if (!(buffer_.depth[i] < nearest[cell] * kNearerRatio)) continue;
         nearest[cell] = buffer_.depth[i];
-        endings_[cell] = part.holdout ? kNoFragment : i + 1;
+        endings_[cell] = part.holdout ? kNoFragment : i + kShadeOffset;
         // A deep picture keeps the layers behind a solid too, but not behind a hole.
         reach_[cell] = deep_ && !part.holdout ? kHuge : nearest[cell] / kNearerRatio;
       }
@@ -109,9 +112,9 @@ class Layers {
   // For the nearest opaque fragments, which stand in for traced hits.
   void gather_smooth(ViewTile& tile) {
     for (int ray = 0; ray < kTileRays; ++ray) {
-      const int fragment = endings_[cell_at(column_of_ray(ray), row_of_ray(ray))] - 1;
+      const int fragment = endings_[cell_at(column_of_ray(ray), row_of_ray(ray))] - kShadeOffset;
       HitBundle& hits = tile.hits[ray / kBundleRays];
-      hits.solid[ray % kBundleRays] = std::min(fragment, 0);
+      hits.solid[ray % kBundleRays] = fragment < 0 ? -1 : 0;
       for (int axis = 0; axis < 3 && fragment >= 0; ++axis) {
         hits.face_normal[axis][ray % kBundleRays] = buffer_.face_normal[axis][fragment];
         hits.normal[axis][ray % kBundleRays] = buffer_.normal[axis][fragment];
@@ -131,10 +134,13 @@ class Layers {
            splat_int(cell_at(0, 0));
   }
 
+  [[nodiscard]] bool all_in_sight() const { return !has_opaque_ && buffer_.border == 0; }
+
   [[nodiscard]] HWY_INLINE Mask in_sight(const PlacedPart& part, int first) const {
     const Int cells = load(&buffer_.cell[first]);
-    if (part.opaque()) return same(hn::GatherIndex(kInts, endings_.data(), cells), hn::Iota(kInts, first + 1));
-    if (!has_opaque_ && buffer_.border == 0) return zero() == zero();
+    if (part.opaque())
+      return same(hn::GatherIndex(kInts, endings_.data(), cells), hn::Iota(kInts, first + kShadeOffset));
+    if (all_in_sight()) return zero() == zero();
     return load(&buffer_.depth[first]) <= gather(reach_.data(), cells);
   }
 
@@ -200,37 +206,33 @@ class Layers {
       if (part.style) shade = Stylist(*part.style, view_->setting, buffer_, i).restyled(shade, surfaces[p].color);
       if (part.opaque()) shade.alpha = splat(1);
       const Float3 premultiplied = shade.radiance * (part.holdout ? zero() : shade.alpha);
-      for (int c = 0; c < 3; ++c) store(premultiplied[c], &shades_[c][i + 1]);
-      store(shade.alpha, &shades_[kAlpha][i + 1]);
+      for (int c = 0; c < 3; ++c) store(premultiplied[c], &shades_[c][i + kShadeOffset]);
+      store(shade.alpha, &shades_[kAlpha][i + kShadeOffset]);
       if (!deep_) continue;
-      store(splat(static_cast<float>(part.id)), &shades_[kId][i + 1]);
-      store(load(&buffer_.curvature[i]), &shades_[kCurvature][i + 1]);
+      store(splat(static_cast<float>(part.id)), &shades_[kId][i + kShadeOffset]);
+      store(load(&buffer_.curvature[i]), &shades_[kCurvature][i + kShadeOffset]);
     }
   }
 
   void rank(const Bucket& bucket) {
     const std::int32_t* __restrict cells = buffer_.cell.data();
     const float* __restrict depths = buffer_.depth.data();
-    int first = bucket.first;
-    // Those that are wanted are picked out first, since no branch would be predicted.
-    for (std::array<std::int32_t, kTileRays> wanted; first < bucket.end;) {
-      int count = 0;
-      for (const int end = std::min(first + kTileRays, bucket.end); first < end; ++first) {
-        wanted[count] = first;
-        count += depths[first] <= reach_[cells[first]] ? 1 : 0;
-      }
-      Rank* ranks = ranks_.data();
-      for (int k = 0, used = ranks_used_; k < count; ++k) {
-        const int i = wanted[k];
-        const int ray = kRayOfCell[cells[i]];
-        const int number = counts_[ray]++;
-        if (HWY_UNLIKELY(number == used)) {
-          ranks = add_rank();
-          ++used;
-        }
-        ranks[number].depth[ray] = depths[i];
-        ranks[number].shade[ray] = i + 1;
-      }
+    Rank* ranks = ranks_.data();
+    const auto add = [&](int i) HWY_ATTR {
+      const int ray = kRayOfCell[cells[i]];
+      const int number = counts_[ray]++;
+      if (HWY_UNLIKELY(number == ranks_used_)) ranks = add_rank();
+      ranks[number].depth[ray] = depths[i];
+      ranks[number].shade[ray] = i + kShadeOffset;
+    };
+    if (all_in_sight()) {
+      for (int i = bucket.first, end = bucket.end; i < end; ++i) add(i);
+      return;
+    }
+    for (int first = bucket.first; first < bucket.end; first += kLanes) {
+      const Mask wanted =
+          hn::And(in_sight(part_of(bucket), first), hn::FirstN(kFloats, std::min(bucket.end - first, kLanes)));
+      for (unsigned lanes = lane_bits(wanted); lanes != 0; lanes &= lanes - 1) add(first + std::countr_zero(lanes));
     }
   }
 

@@ -17,6 +17,9 @@ namespace {
 // With more lights than this, no one shadow's edge stands out, and one texel of each map is enough.
 constexpr std::size_t kMostBlendedLights = 8;
 
+// So it is on a see-through surface, at a quality that ends rays with more than this of their light left.
+constexpr float kRoughCutoff = 1e-3F;
+
 HWY_INLINE Float schlick_weight(Float cosine) {
   const Float x = saturate(splat(1) - cosine);
   return x * x * (x * x) * x;
@@ -72,7 +75,7 @@ void trace_shadows(const SolidTracer& tracer, const SurfaceBundle& surfaces, Inc
   for (int part = 0; part < kBundlePackets; ++part) lights[part].lit = load(rays.far + part * kLanes) > zero();
 }
 
-void add_light(const ViewTile& tile, const LightSource& source, bool glossy, SurfaceBundle& surfaces) {
+void add_light(const ViewTile& tile, const LightSource& source, Reflection reflection, SurfaceBundle& surfaces) {
   Incident lights[kBundlePackets];
   bool any_lit = false;
   for (int part = 0; part < kBundlePackets; ++part) {
@@ -96,10 +99,11 @@ void add_light(const ViewTile& tile, const LightSource& source, bool glossy, Sur
       irradiance = irradiance * exp_negative(media_toward_light(lighting, source, surface.point, light));
     }
     if (layers != nullptr) {
-      const bool blended = lighting.sources.size() <= kMostBlendedLights;
+      const bool blended = lighting.sources.size() <= kMostBlendedLights &&
+                           !(reflection.see_through && tile.view->plan.cutoff > kRoughCutoff);
       irradiance = irradiance * look_up_layers(*layers, surface.point, surface.face_normal, light.lit, blended);
     }
-    const Float3 reflected = irradiance * (glossy ? burley(surface, light.to_light, cosine) : surface.color);
+    const Float3 reflected = irradiance * (reflection.glossy ? burley(surface, light.to_light, cosine) : surface.color);
     surface.radiance = surface.radiance + only_where(light.lit, reflected);
   }
 }
@@ -121,7 +125,7 @@ void reflect_light(const ViewTile& tile, Reflection reflection, SurfaceBundle& s
     }
     surface.radiance = only_where(surface.lit, surface.color * ambient);
   }
-  for (const LightSource* source : tile.lights) add_light(tile, *source, reflection.glossy, surfaces);
+  for (const LightSource* source : tile.lights) add_light(tile, *source, reflection, surfaces);
 }
 
 }  // namespace sfumato::HWY_NAMESPACE

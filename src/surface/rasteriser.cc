@@ -130,6 +130,10 @@ void cover(const TriangleBins& bins, const TileWindow& window, KBuffer& buffer) 
     const Corners* all_corners = bins.parts()[part].shape->triangles.data();
     const std::uint32_t first = bins.first_triangle(part);
     for (const std::uint32_t end = bins.first_triangle(part + 1); next != triangles.end() && *next < end; ++next) {
+      if (triangles.end() - next > 8 && next[8] < end) {
+        __builtin_prefetch(&all_corners[next[8] - first]);
+        for (const std::uint32_t vertex : all_corners[next[4] - first]) __builtin_prefetch(&vertices[vertex]);
+      }
       const Corners& corners = all_corners[*next - first];
       const Snapped a = vertices[corners[0]].place;
       const Snapped b = vertices[corners[1]].place;

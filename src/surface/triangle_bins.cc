@@ -169,24 +169,36 @@ void TriangleBins::for_each_tile(std::span<const Snapped> polygon, const Visit& 
 template <class Visit>
 void TriangleBins::for_each_touch(std::uint32_t first, std::uint32_t end, const Visit& visit) const {
   const int margin = border_ * kSubpixels;
+  const auto [across, down] = tiles_;
   for (int part = part_of(first); first < end; ++part) {
     const ScreenVertex* points = vertices(part);
     const Corners* triangle = &parts_[part].shape->triangles[first - first_triangles_[part]];
     for (const std::uint32_t stop = std::min(end, first_triangles_[part + 1]); first < stop; ++first, ++triangle) {
       const auto touch = [&](int tile) { visit(first, tile); };
-      const std::array places{points[(*triangle)[0]].place, points[(*triangle)[1]].place, points[(*triangle)[2]].place};
-      if (std::min({places[0].x, places[1].x, places[2].x}) != ScreenVertex::kOutside) {
-        const auto [left, right] = std::minmax({places[0].x, places[1].x, places[2].x});
-        const auto [top, bottom] = std::minmax({places[0].y, places[1].y, places[2].y});
-        const int column = (left - margin) >> kTileBits;
-        const int row = (top - margin) >> kTileBits;
-        if (column != (right + margin) >> kTileBits || row != (bottom + margin) >> kTileBits) {
-          for_each_tile(places, touch);
-        } else if (column >= 0 && column < tiles_[0] && row >= 0 && row < tiles_[1]) {
-          touch(row * tiles_[0] + column);
-        }
-      } else if (const ScreenPolygon polygon = clipped(points, *triangle); polygon.count > 0) {
-        for_each_tile(std::span(polygon.corners).first(polygon.count), touch);
+      const Snapped a = points[(*triangle)[0]].place;
+      const Snapped b = points[(*triangle)[1]].place;
+      const Snapped c = points[(*triangle)[2]].place;
+      const int least_x = std::min(std::min(a.x, b.x), c.x);
+      if (least_x == ScreenVertex::kOutside) {
+        const ScreenPolygon polygon = clipped(points, *triangle);
+        if (polygon.count > 0) for_each_tile(std::span(polygon.corners).first(polygon.count), touch);
+        continue;
+      }
+      const int left = std::max((least_x - margin) >> kTileBits, 0);
+      const int top = std::max((std::min(std::min(a.y, b.y), c.y) - margin) >> kTileBits, 0);
+      const int wide = std::min((std::max(std::max(a.x, b.x), c.x) + margin) >> kTileBits, across - 1) - left;
+      const int tall = std::min((std::max(std::max(a.y, b.y), c.y) + margin) >> kTileBits, down - 1) - top;
+      const int tile = top * across + left;
+      if ((wide | tall) == 0) {
+        touch(tile);
+      } else if ((wide | tall) == 1) {  // Nearly all the rest: two tiles, or four.
+        touch(tile);
+        touch(tile + tall * across + wide);
+        if ((wide & tall) == 0) continue;
+        touch(tile + 1);
+        touch(tile + across);
+      } else if ((wide | tall) > 0) {
+        for_each_tile(std::array{a, b, c}, touch);
       }
     }
   }
