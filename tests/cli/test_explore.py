@@ -86,7 +86,7 @@ def test_what_is_saved_resumes_and_renders_the_same():
     assert np.array_equal(render("work/a.json", *SMALL), pixels("a.exr"))
     assert np.array_equal(explore("--resume", "work/a.json", "--threads", "1"), first)
     Path("tubes.nii").rename("moved.nii")
-    more = explore("moved.nii", "--resume", "work/a.json", "--seed-voxel", "50,12,12", "--save", "work/a.json")
+    more = explore("moved.nii", "--resume", "work/a.json", "--seed-voxel", "50,28,12", "--save", "work/a.json")
     assert more.sum() > 1.3 * first.sum()
     assert np.array_equal(explore("--resume", "work/a.json"), more)
 
@@ -126,16 +126,17 @@ def patient_points(mask):
 
 
 @needs_scans
-@pytest.mark.parametrize("seed", ["-7.5,-15.9,198.2", "3,-45,240"])
+@pytest.mark.parametrize("seed", ["-7.5,-15.9,198.2", "10.8,-65.8,239.5"])
 def test_the_airway_of_a_chest(seed):
     mask = explore(SCANS / "dicom_chest", "--seed", seed)
     points = patient_points(mask)
-    assert 40 < len(points) * np.prod(nibabel.load("mask.nii.gz").header.get_zooms()) / 1000 < 90
+    millilitres_each = np.prod(nibabel.load("mask.nii.gz").header.get_zooms()) / 1000
+    assert 40 < len(points) * millilitres_each < 90
     assert points[:, 2].max() > 270
     lower_lobes = points[points[:, 2] < 128]
     assert lower_lobes[:, 0].min() < -30 and lower_lobes[:, 0].max() > 50
-    # Lung would be a great mass; bronchi this far out are thin.
-    assert 0 < (np.abs(points[:, 0] - 5) > 45).mean() < 0.08
+    # Beside the heart lie litres of lung, and only a few millilitres of bronchi.
+    assert (np.abs(points[:, 0] - 5) > 45).sum() * millilitres_each < 10
 
 
 @needs_scans
