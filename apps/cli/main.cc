@@ -34,7 +34,7 @@ constexpr const char* kRenderExamples = R"(Examples:
 Built-in scenes: demo:cloud, demo:fire, demo:shafts, demo:city, demo:phantom.)";
 
 constexpr const char* kExploreExamples = R"(Examples:
-  sfumato explore demo:phantom --seed 10,2,112 --set threshold=1e-3 --picture aorta.png
+  sfumato explore demo:phantom --seed 10,2,112 --set threshold=1.5e-4 --picture aorta.png
   sfumato explore chest/ --seed -7,-16,198 -o airway.nii.gz --mesh airway.stl --save airway.json
   sfumato explore --resume airway.json --block 21,4,150 --set threshold=1e-4 -o airway.nii.gz
 

@@ -61,7 +61,7 @@ def airway(session: Session) -> str:
     convert = run("dcm2niix", "-o", session.scratch, series)[0]
     solve, whole = figures["seconds"]["solve"], figures["seconds"]["total"]
     return (
-        f"\n\nThe airway of a chest CT, {figures['millilitres']:.0f} ml from one seed, is solved in {duration(solve)} and"
+        f"\n\nThe airway of a chest CT, {figures['millilitres']:.0f} ml, is solved in {duration(solve)} and"
         f" {figures['iterations']} iterations.\nThe whole command, from DICOM to mask, takes {duration(whole)}."
         f" `dcm2niix` takes {duration(convert)} to convert the same series."
     )
