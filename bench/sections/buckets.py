@@ -36,7 +36,8 @@ def row(session: Session, shapes: int) -> list[str]:
     scene = scene_of(session, shapes)
 
     def seconds(setting: str) -> float:
-        return min(session.render(scene, "preview", "--set", setting).stats["seconds"]["view"] for _ in range(3))
+        runs = [session.render(scene, "preview", "--set", setting) for _ in range(3)]
+        return min(float(run.stats["seconds"]["view"]) for run in runs)
 
     plain = seconds("meshes.0.style=lit")
     bucketed, brute = (seconds(f"meshes.0.curvature.search={search}") for search in ("buckets", "all"))
