@@ -7,83 +7,14 @@
 #include <hwy/foreach_target.h>
 
 #include "render/scan_sampler-inl.h"
+#include "render/scan_step-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
 
 namespace {
 
-constexpr int kColumns = TransferTable::kColumns;
 constexpr int kChannels = ScanBrick::kChannels;
-
-// What the table holds for the value at one end of a step.
-struct End {
-  Float code;
-  Int row;  // Its first column's place in the table.
-  Int sums[kColumns];
-  Float extinction;
-
-  HWY_INLINE void look_up_extinction(const TransferTable& table, Float at_code, int parity) {
-    code = at_code;
-    const Float level = hn::MulAdd(code, splat(table.levels_per_code()), splat(table.level_at_zero()));
-    row = hn::ShiftLeft<3>(hn::NearestInt(clamp(level, zero(), splat(table.last_level())))) +
-          hn::Set(kInts, parity * kColumns);
-    sums[0] = hn::GatherIndex(kInts, table.sums(), row);
-  }
-
-  template <bool kLit>
-  HWY_INLINE void look_up_colour(const TransferTable& table) {
-#pragma GCC unroll 3
-    for (int c = 1; c < kColumns; ++c) sums[c] = hn::GatherIndex(kInts, table.sums() + c, row);
-    if constexpr (kLit) extinction = gather(table.extinctions(), hn::ShiftRight<3>(row));
-  }
-};
-
-HWY_INLINE Mask differ(const End& front, const End& back) {
-  return hn::Not(hn::RebindMask(kFloats, front.sums[0] == back.sums[0]));
-}
-
-// The means over a step, for each world unit.
-struct Matter {
-  Float extinction;
-  Float3 colour;  // Times the extinction.
-};
-
-HWY_INLINE Matter matter_between(const TransferTable& table, const End& front, const End& back) {
-  const Float per_row = reciprocal(hn::ConvertTo(kFloats, back.row - front.row));
-  Float means[kColumns];
-#pragma GCC unroll 4
-  for (int c = 0; c < kColumns; ++c) {
-    means[c] = hn::ConvertTo(kFloats, back.sums[c] - front.sums[c]) * per_row * splat(table.units()[c] * kColumns);
-  }
-  return {means[0], {means[1], means[2], means[3]}};
-}
-
-// How far through a step its light comes from. The matter is taken as a slab against the denser end, seen to the depth
-// that it lets the eye reach. Light from the middle of each step would draw rings on every surface.
-HWY_INLINE Float seen_depth(const End& front, const End& back, Float extinction, Float length) {
-  const Float densest = hn::Max(hn::Max(front.extinction, back.extinction), hn::Max(extinction, splat(1e-30F)));
-  const Float slab = extinction * hn::ApproximateReciprocal(densest);
-  const Float within = slab * hn::ApproximateReciprocal(hn::MulAdd(extinction, length * splat(0.6F), splat(2)));
-  return within + hn::IfThenElseZero(back.extinction > front.extinction, splat(1) - slab);
-}
-
-HWY_INLINE void add_unlit(Run& run, int step, const Matter& matter, Float length) {
-  run.add(step, thrice(matter.extinction * length), matter.colour * length);
-}
-
-HWY_INLINE void add_lit(Run& run, int step, const Matter& matter, Float length, const ScanLight& light) {
-  const Float thickness = length * light.factor;
-  const Float optical_depth = matter.extinction * thickness;
-  run.add(step, thrice(optical_depth),
-          mul_add(matter.colour * light.root * light.root, thickness,
-                  thrice(light.highlight_root * light.highlight_root * optical_depth)));
-}
-
-HWY_INLINE ScanLight between(const ScanLight& a, const ScanLight& b, Float t) {
-  return {mul_add(b.root - a.root, t, a.root), lerp(a.highlight_root, b.highlight_root, t),
-          lerp(a.factor, b.factor, t)};
-}
 
 HWY_INLINE unsigned ends_of(unsigned steps) { return steps | steps << 1; }
 
@@ -158,7 +89,7 @@ struct ScanSampler::Kernel {
   template <int kWide, int kHigh>
   HWY_INLINE void run() const {
     const TransferTable& table = *sampler.table_;
-    End ends[kEnds];
+    StepEnd ends[kEnds];
     for (unsigned left = ends_of(sampler.occupied_steps_); left != 0; left &= left - 1) {
       const int end = std::countr_zero(left);
       const Taps<kWide, kHigh, 1> taps(beam, sampler.footprints_[end], sampler.codes_ + sampler.window_starts_[end],
@@ -192,7 +123,7 @@ struct ScanSampler::Kernel {
   }
 
   template <bool kLit>
-  HWY_NOINLINE void add_steps(End* ends, unsigned shown, const ScanLight* lights) const {
+  HWY_NOINLINE void add_steps(StepEnd* ends, unsigned shown, const ScanLight* lights) const {
     const TransferTable& table = *sampler.table_;
     for (unsigned left = ends_of(shown); left != 0; left &= left - 1) {
       ends[std::countr_zero(left)].look_up_colour<kLit>(table);
@@ -216,7 +147,7 @@ struct ScanSampler::Kernel {
       // A solid or a face cuts the step short, so its ends are not those on the planes.
       const Float start = hn::MulAdd(whole, splat(step), whole_run.near);
       const Span part{saturate((depths.near - start) / whole), saturate((depths.far - start) / whole)};
-      End cut_ends[2];
+      StepEnd cut_ends[2];
       for (int i = 0; i < 2; ++i) {
         cut_ends[i].look_up_extinction(table, lerp(ends[step].code, ends[step + 1].code, i == 0 ? part.near : part.far),
                                        (step + i + sampler.first_parity_) & 1);
@@ -227,14 +158,13 @@ struct ScanSampler::Kernel {
   }
 
   template <bool kLit>
-  HWY_INLINE void add_step(int step, const End& front, const End& back, const Span& part, Float length,
+  HWY_INLINE void add_step(int step, const StepEnd& front, const StepEnd& back, const Span& part, Float length,
                            const ScanLight* lights) const {
-    const Matter matter = matter_between(*sampler.table_, front, back);
+    const ScanStep taken(*sampler.table_, front, back, length);
     if constexpr (kLit) {
-      const Float seen = lerp(part.near, part.far, seen_depth(front, back, matter.extinction, length));
-      add_lit(steps, step, matter, length, between(lights[step], lights[step + 1], seen));
+      taken.add_lit(steps, step, between(lights[step], lights[step + 1], lerp(part.near, part.far, taken.seen())));
     } else {
-      add_unlit(steps, step, matter, length);
+      taken.add_unlit(steps, step);
     }
   }
 };
@@ -249,7 +179,7 @@ void ScanSampler::sample_steps(int packet, Run& run) {
   const ViewPacket& rays = tile_->packets[packet];
   const RayPacket in_voxels{transform_point(voxel_from_world_, rays.rays.origin),
                             transform_vector(voxel_from_world_, rays.rays.direction)};
-  End ends[kEnds];
+  StepEnd ends[kEnds];
   Float depths[kEnds];
   for (int end = 0; end <= run.count; ++end) {
     depths[end] = hn::IfThenElseZero(span.near < span.far, clamp(run.bounds[end], span.near, span.far));
@@ -262,13 +192,12 @@ void ScanSampler::sample_steps(int packet, Run& run) {
     if (!any(shown)) continue;
     for (int end = std::max(step, coloured + 1); end <= step + 1; ++end) ends[end].look_up_colour<true>(*table_);
     coloured = step + 1;
-    const Matter matter = matter_between(*table_, ends[step], ends[step + 1]);
-    if (!scan_->needs_bricks()) {
-      add_unlit(run, step, matter, length);
-      continue;
+    const ScanStep taken(*table_, ends[step], ends[step + 1], length);
+    if (scan_->needs_bricks()) {
+      taken.add_lit(run, step, light_.at(in_voxels.at(lerp(depths[step], depths[step + 1], taken.seen())), shown));
+    } else {
+      taken.add_unlit(run, step);
     }
-    const Float seen = seen_depth(ends[step], ends[step + 1], matter.extinction, length);
-    add_lit(run, step, matter, length, light_.at(in_voxels.at(lerp(depths[step], depths[step + 1], seen)), shown));
   }
 }
 

@@ -55,6 +55,15 @@ TEST(Scans, AFeatureThinnerThanAStepShowsNoRings) {
   for (int column = 0; column < 32; ++column) EXPECT_NEAR(alpha_at(picture, column, 9), 0.5, 0.005);
 }
 
+TEST(Scans, TheColourOfAnOpaqueSurfaceShowsNoRings) {
+  const auto ramp = [](Vec3 p) { return 50 - 40 * p.z + 9 * p.x; };
+  const Transfer red_over_white{{{40, {1, 0, 0}, 0}, {50, {1, 0, 0}, 0.6}, {60, Rgb::all(1), 0.99}}, 0.12};
+  const Stage stage = facing_stage(volume_of(scan_of<float>({6, 6, 6}, ramp), red_over_white), 32);
+  const Picture picture = render(stage, kPreview);
+  const double green = colour_at(render(stage, kReference), 16, 9).y;
+  for (int column = 0; column < 32; ++column) EXPECT_NEAR(colour_at(picture, column, 9).y, green, 0.02);
+}
+
 TEST(Scans, AValueAtTheFootOfARampIsWhollyClear) {
   const auto dot_in_corner = [](Vec3 p) { return p.x > 0.9 && p.y > 0.9 ? 100 : 0; };
   const Transfer ramp{{{0, Rgb::all(1), 0}, {100, Rgb::all(1), 1}}, 0.01};
