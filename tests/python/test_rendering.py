@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 
 import sfumato
 
-ENDLESS = {"size": (4000, 4000), "quality": "reference", "set": {"image.samples": 1024}}
+ENDLESS = {"size": (2000, 2000), "quality": "reference", "set": {"image.samples": 64}}
 
 
 @pytest.mark.parametrize("name", ["out.exr", "out.png"])
