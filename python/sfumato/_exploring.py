@@ -1,13 +1,15 @@
 """Pulling one structure out of a scan."""
 
 import functools
+import os
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sfumato import _native
-from sfumato._arguments import LARGEST_FRAME, PathLike, integer, real_array, writing
+from sfumato._arguments import LARGEST_FRAME, PathLike, integer, kind_of, real_array, writing
 from sfumato._scene import Scene, SceneLike
 from sfumato._waiting import Progress, wait_for, warn
 
@@ -72,6 +74,8 @@ def _scene_of(scan: SceneLike, voxel_size: ArrayLike | None) -> Scene:
         return Scene._of_scan(scan, voxel_size)
     if voxel_size is not None:
         raise ValueError('voxel_size: it is for an array; a file has its own, or takes "spacing" in a scene')
+    if not isinstance(scan, Scene | Mapping | str | bytes | os.PathLike | list | tuple):
+        raise TypeError(f"scan: expected a path, an array or a scene, not {kind_of(scan)}")
     return Scene(scan)
 
 

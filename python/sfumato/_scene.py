@@ -1,9 +1,9 @@
 """Scenes from paths, dicts and arrays."""
 
 import json
-import math
 import os
 import re
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias, Union
@@ -30,8 +30,8 @@ def _plain(value: object, key: str, held: HeldFiles, depth: int = 0) -> object:
     """The value as JSON can hold it. Its arrays go into `held`."""
     if isinstance(value, np.generic):
         value = float(value) if isinstance(value, np.floating) else value.item()
-    if isinstance(value, float) and not math.isfinite(value):
-        raise ValueError(f"{key}: {value} is not a finite number")
+    if isinstance(value, int | float) and not abs(value) <= sys.float_info.max:
+        raise ValueError(f"{key}: expected a finite number")
     if value is None or isinstance(value, int | float):
         return value
     if isinstance(value, str | os.PathLike):
@@ -145,7 +145,7 @@ class Scene:
             self._document.save(name)
 
     def __repr__(self) -> str:
-        return f"sfumato.Scene({self._reworded(self._document.to_json('.').strip())})"
+        return f"sfumato.Scene({self._document.to_json('.').strip()})"
 
     def __copy__(self) -> "Scene":
         return Scene(self)
@@ -181,8 +181,10 @@ class Scene:
             width, height = integers(size, "size", ("width", "height"), 1)
             try:
                 scene._apply({"image.width": width, "image.height": height})
+                scene._document.to_json("/")  # It checks the rules between keys, such as the count of pixels.
             except InputError as error:
-                raise InputError(f"size: {error}") from None
+                if str(error).startswith("image."):  # Any other fault is told later, unless `set` mends it.
+                    raise InputError(f"size: {error}") from None
         if changes is not None:
             if not isinstance(changes, Mapping):
                 raise TypeError(f'set: expected a dict such as {{"camera.fov": 30}}, not {kind_of(changes)}')
@@ -193,7 +195,7 @@ class Scene:
         """A message of the library's, in terms of what the user wrote."""
 
         def key_of(name: re.Match[str]) -> str:
-            return f"the array of {self._held[name[0]][1]}" if name[0] in self._held else name[0]
+            return self._held[name[0]][1] if name[0] in self._held else name[0]
 
         return MEMORY_FILE.sub(key_of, PLACE_IN_TEXT.sub("", message))
 

@@ -86,11 +86,11 @@ EXPLORE = [
     (ValueError, "seed", {"seed": None}),
     (ValueError, "seed", {"seed": (1, 2)}),
     (TypeError, "seed", {"seed": "1,1,1"}),
-    (ValueError, "seed", {"seed": (100, 1, 1)}),
+    (ValueError, "scan: the seed at 100,1,1", {"seed": (100, 1, 1)}),
     (ValueError, "block_voxel", {"block_voxel": (1, 1, np.inf)}),
     (ValueError, "range", {"range": (2, 1)}),
     (ValueError, "voxel_size", {"voxel_size": -1}),
-    (ValueError, "treshold", {"treshold": 0.1}),
+    (ValueError, "volumes.0.exploration.treshold", {"treshold": 0.1}),
 ]
 
 

@@ -125,9 +125,12 @@ def test_an_array_serves_for_a_surface_or_a_label_map():
     nibabel.save(nibabel.Nifti1Image(VOXELS, np.diag([-0.125, -0.125, 0.125, 1])), "same.nii")
     surface = {"level": 50, "transform": MEDIUM["transform"]}
     assert_array_equal(mesh(array=VOXELS, voxel_size=0.125, **surface), mesh(file="same.nii", **surface))
-    labels = {"array": VOXELS > -1, "colors": [[1, 0, 0, 1, 1]]}
-    tinted = volume(array=VOXELS, voxel_size=0.125, labels=labels, shading="none", **SCAN)
-    assert tinted[24, 32, 2] > 0.5 > tinted[24, 32, 0]
+    halves = 1 + (np.indices(VOXELS.shape, np.uint8)[0] > 12).astype(np.uint8)
+    nibabel.save(nibabel.Nifti1Image(halves, np.diag([-0.125, -0.125, 0.125, 1])), "labels.nii")
+    scan = {"array": VOXELS, "voxel_size": 0.125, **SCAN}
+    labelled = volume(labels={"array": halves}, **scan)
+    assert_array_equal(labelled, volume(labels="labels.nii", **scan))
+    assert decibels(labelled, volume(**scan)) < 25
 
 
 def test_explore_gives_the_commands_mask_and_fluence():

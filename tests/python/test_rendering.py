@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 
 import sfumato
 
-ENDLESS = {"size": (2000, 2000), "quality": "reference", "set": {"image.samples": 64}}
+ENDLESS = {"size": (2000, 2000), "quality": "reference"}
 
 
 @pytest.mark.parametrize("name", ["out.exr", "out.png"])
