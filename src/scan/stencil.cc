@@ -51,11 +51,20 @@ HWY_INLINE Float across(const std::array<const T*, 7>& bricks, int z, int at) {
   }
 }
 
+// AVX-512's own estimate has 14 bits, which is more than a Resistance has.
+HWY_INLINE Float inverse(Float x) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return hn::ApproximateReciprocal(x);
+#else
+  return reciprocal(x);
+#endif
+}
+
 // Both cells of a face work out the same conductance, so what one loses the other gains.
 template <int kAxis>
 HWY_INLINE Float inflow_along(const Neighbourhood& bricks, int z, int at, Float value, Float resistance) {
-  const Float below = reciprocal(resistance + across<2 * kAxis>(bricks.resistances, z, at));
-  const Float above = reciprocal(resistance + across<2 * kAxis + 1>(bricks.resistances, z, at));
+  const Float below = inverse(resistance + across<2 * kAxis>(bricks.resistances, z, at));
+  const Float above = inverse(resistance + across<2 * kAxis + 1>(bricks.resistances, z, at));
   return hn::MulAdd(below, across<2 * kAxis>(bricks.values, z, at) - value,
                     above * (across<2 * kAxis + 1>(bricks.values, z, at) - value));
 }
@@ -78,24 +87,32 @@ HWY_INLINE void fetch_part(const Neighbourhood& bricks, const float* later, int 
 }
 
 // Writes `result(value, inflow, absorption)` for every cell.
-template <class BeforeSlice, class Result>
+template <class Fetch, class Result>
 HWY_INLINE void sweep(const Coefficients& coefficients, const Neighbourhood bricks, float* HWY_RESTRICT results,
-                      const BeforeSlice& before_slice, const Result& result) {
+                      const Fetch& fetch_eighth, const Result& result) {
   const Float3 weights = splat(coefficients.face_weights * 2.0F);
   const Float haze = splat(coefficients.haze);
   const Float by_complement = splat(coefficients.by_complement);
   const Float by_resistance = splat(coefficients.by_resistance);
-  for (int z = 0; z < kBrickEdge; ++z) {
-    before_slice(z);
 #pragma GCC unroll 8
-    for (int at = 0; at < kSliceCells; at += kLanes) {
+  for (int at = 0; at < kSliceCells; at += kLanes) {
+    // Up a column, each face along Z is worked out once.
+    Float next_value = read(bricks.values[kSelf] + at);
+    Float next_resistance = read(bricks.resistances[kSelf] + at);
+    Float from_below = inverse(next_resistance + across<4>(bricks.resistances, 0, at)) *
+                       (across<4>(bricks.values, 0, at) - next_value);
+    for (int z = 0; z < kBrickEdge; ++z) {
+      if (z * kBrickEdge / kLanes == at / kLanes) fetch_eighth(z);
       const int cell = z * kSliceCells + at;
-      const Float value = read(bricks.values[kSelf] + cell);
-      const Float resistance = read(bricks.resistances[kSelf] + cell);
+      const Float value = next_value;
+      const Float resistance = next_resistance;
+      next_value = across<5>(bricks.values, z, at);
+      next_resistance = across<5>(bricks.resistances, z, at);
+      const Float upward = inverse(resistance + next_resistance) * (value - next_value);
       const Float3 inflows{inflow_along<0>(bricks, z, at, value, resistance),
-                           inflow_along<1>(bricks, z, at, value, resistance),
-                           inflow_along<2>(bricks, z, at, value, resistance)};
-      const Float complement = (resistance - splat(1)) * reciprocal(resistance);
+                           inflow_along<1>(bricks, z, at, value, resistance), from_below - upward};
+      from_below = upward;
+      const Float complement = (resistance - splat(1)) * inverse(resistance);
       const Float absorption = hn::MulAdd(by_complement, complement, hn::MulAdd(by_resistance, resistance, haze));
       store(result(value, dot(weights, inflows), absorption), results + cell);
     }
