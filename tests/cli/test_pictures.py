@@ -91,7 +91,9 @@ def test_a_deep_picture_is_tidy_and_flattens_to_the_flat_one(keys):
     assert decibels(pixels("flattened.exr"), render("scene.json")[..., :4]) > 50
 
     file = open_picture("deep.exr")
-    assert file.spec().channelnames == ("R", "G", "B", "A", "Z", "ZBack")
+    of_meshes = {"id", "curvature"} if "meshes" in keys else set()
+    assert file.spec().channelnames[:6] == ("R", "G", "B", "A", "Z", "ZBack")
+    assert set(file.spec().channelnames[6:]) == of_meshes
     deep = file.read_native_deep_image()
     for pixel in range(deep.pixels):
         depths = [deep.deep_value(pixel, channel, s) for s in range(deep.samples(pixel)) for channel in (4, 5)]
