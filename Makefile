@@ -97,6 +97,7 @@ bench: everything $(PEERS)/installed
 	$(PEERS)/bin/python -m bench $(SECTIONS)
 
 pictures: program
+	@tools/install-packages test
 	$(PYTHON) tools/pictures.py
 
 build/venv/%/installed: tools/%-requirements.txt
