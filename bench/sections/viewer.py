@@ -83,6 +83,6 @@ def measure(session: Session) -> str:
     return (
         table([*headings, "Frames a second", "Drawn at"], rows)
         + "\n\nMedians under Xvfb, with about 120 moves a second. *Input to picture* runs from the window's receiving a"
-        + "\nmove to its having painted the frame made from that move. *Any move* also counts the moves that a later one"
+        + "\nmove to its having painted the frame made from that move. *Any move* also counts those that a later one"
         + "\novertook, each until the first frame that includes it. The bare frame is that of `sfumato bench`."
     )
