@@ -32,7 +32,9 @@ def add_volume(job: dict[str, Any]) -> None:
     scatter.inputs["Anisotropy"].default_value = job["anisotropy"]
     matter = scatter
     if job["absorption"] > 0:
-        thickness, absorb, matter = (nodes.new(f"ShaderNode{kind}") for kind in ("Math", "VolumeAbsorption", "AddShader"))
+        thickness, absorb, matter = (
+            nodes.new(f"ShaderNode{kind}") for kind in ("Math", "VolumeAbsorption", "AddShader")
+        )
         thickness.operation = "MULTIPLY"
         thickness.inputs[1].default_value = job["absorption"]
         absorb.inputs["Color"].default_value = (0, 0, 0, 1)

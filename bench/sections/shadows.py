@@ -12,6 +12,7 @@ ENCODINGS: dict[str, dict[str, object]] = {
     "cosines, weighted": {"encoding": "cosine"},
     "knots": {"encoding": "knots"},
 }
+SUN = '{"type": "sun", "direction": [0.8, -0.45, -0.25], "irradiance": 15}'
 
 
 def scenes_and_references(session: Session) -> dict[str, tuple[Path, Path]]:
@@ -20,6 +21,7 @@ def scenes_and_references(session: Session) -> dict[str, tuple[Path, Path]]:
         return {name: (folder / f"{name}.json", folder / f"reference/{name}.exr") for name in SCENES}
     scene = session.new_file(".json")
     plain = ("--set", "image.samples=1", "--set", "image.background=transparent")
+    plain += ("--set", "multiple_scattering=false", "--set", f"lights=[{SUN}]")
     session.render("demo:cloud", "draft", *session.size_option, *plain, "--save-scene", str(scene))
     return {"demo:cloud": (scene, session.sparse_reference(scene))}
 

@@ -13,16 +13,11 @@ constexpr int kMostCityLights = 30000;
 
 constexpr const char* kCloud = R"({
   "version": 1,
-  "image": {"background": [0.045, 0.14, 0.38]},
-  "camera": {"position": [1, -1.2, 16], "look_at": [0.1, 2.35, 0], "fov": 24},
-  "ambient": [0.09, 0.145, 0.27],
-  "lights": [
-    {"type": "sun", "direction": [0.8, -0.45, -0.25], "irradiance": [19, 15.4, 10.6]},
-    // These stand in for the sky and the ground, and give the shaded side its form.
-    {"type": "sun", "direction": [-0.5, -0.7, -0.5], "irradiance": [2.4, 3, 4]},
-    {"type": "sun", "direction": [-0.75, 0.45, -0.45], "irradiance": [1.3, 1.2, 1.1]}
-  ],
-  "volumes": [{"procedural": {"shape": "cloud"}, "scattering": 11, "absorption": 0, "anisotropy": 0.1}]
+  "image": {"background": "environment"},
+  "camera": {"position": [1, -2.2, 16], "look_at": [0.1, 2.35, 0], "fov": 24},
+  "lights": [{"type": "environment", "daylight": {"sun_height": 26, "haze": 0.6}, "rotation": 108, "scale": 1.45}],
+  "volumes": [{"procedural": {"shape": "cloud"}, "scattering": 22, "anisotropy": 0.3, "second_lobe": {"weight": 0.3}}],
+  "multiple_scattering": true
 }
 )";
 
@@ -33,16 +28,14 @@ constexpr const char* kFire = R"({
   "ambient": [0.006, 0.008, 0.014],
   "lights": [
     {"type": "spot", "position": [-9, 5, 3], "look_at": [1, 4.4, 0], "angle": 44, "softness": 0.7,
-     "intensity": [400, 500, 700]},
-    // These stand in for the light that the flames cast.
-    {"type": "point", "position": [0, 1.5, 2.2], "intensity": [22, 6, 0.7]},
-    {"type": "point", "position": [0, 1.5, -2.2], "intensity": [44, 12, 1.4]}
+     "intensity": [400, 500, 700]}
   ],
   "volumes": [{
-    "procedural": {"shape": "fire"}, "scattering": 2.5, "absorption": 10, "anisotropy": 0.2,
+    "procedural": {"shape": "fire"}, "scattering": 4, "absorption": 8.5, "anisotropy": 0.2,
     "emission": {"grid": "temperature", "blackbody": {"kelvin_per_unit": 1, "intensity": 3}}
   }],
-  "meshes": [{"procedural": {"shape": "ground"}, "color": 0.1, "transform": {"scale": 200}}]
+  "meshes": [{"procedural": {"shape": "ground"}, "color": 0.12, "transform": {"scale": 200}}],
+  "multiple_scattering": true
 }
 )";
 

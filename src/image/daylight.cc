@@ -148,7 +148,7 @@ UpperSky scatter_once(const Atmosphere& atmosphere, Vec3 to_sun) {
 
 }  // namespace
 
-EnvironmentMap daylight(double sun_height_degrees, double haze, Rgb ground) {
+EnvironmentMap daylight(double sun_height_degrees, double haze, Rgb ground, double direct_sun) {
   const Vec3 to_sun{0, std::sin(radians(sun_height_degrees)), -std::cos(radians(sun_height_degrees))};
   const Atmosphere atmosphere(haze, to_sun);
   const Rgb sun = kSunIrradiance * atmosphere.transmittance(kEyeHeight, to_sun.y);
@@ -184,7 +184,7 @@ EnvironmentMap daylight(double sun_height_degrees, double haze, Rgb ground) {
       }
     }
   }
-  return EnvironmentMap(std::move(map), SharpSource{to_sun, sun});
+  return EnvironmentMap(std::move(map), SharpSource{to_sun, sun * direct_sun});
 }
 
 }  // namespace sfumato

@@ -113,7 +113,7 @@ void add_scaled(const std::vector<float>& density, double factor, std::vector<fl
 // skin in the wrong place. So thick cells are thinned, keeping their albedo, and the more so the nearer the surface.
 void thin_thick_cells(const GridShape& shape, GridMatter::Channel& channel) {
   constexpr float kThickestOuterCell = 1.5F;
-  constexpr int kDeeperLayers = 2;
+  constexpr int kDeeperLayers = 3;
   if (std::ranges::max(channel.extinction) <= kThickestOuterCell) return;
   std::vector<float> thinned = channel.extinction;
   for (float& value : thinned) value = std::min(value, kThickestOuterCell);
@@ -125,7 +125,7 @@ void thin_thick_cells(const GridShape& shape, GridMatter::Channel& channel) {
       if (channel.extinction[i] == before[i]) continue;
       const float cover = std::min(
           {before[i - 1], before[i + 1], before[i - row], before[i + row], before[i - plane], before[i + plane]});
-      thinned[i] = std::min(channel.extinction[i], kThickestOuterCell + 2 * cover);
+      thinned[i] = std::min(channel.extinction[i], kThickestOuterCell + cover);
     }
   }
   for (std::size_t i = 0; i < channel.emission.size(); ++i) {

@@ -132,19 +132,26 @@ HWY_INLINE Float phase(float anisotropy, Float cosine) {
   return scale * r * r * r;
 }
 
+HWY_INLINE Float phase(const Phase::Blurred& blur, Float cosine) {
+  Float sum = zero() - hn::MulAdd(hn::MulAdd(splat(blur.on_grid.z), cosine, splat(blur.on_grid.y)), cosine,
+                                  splat(blur.on_grid.x));
+  for (std::size_t i = 0; i < blur.weight.size(); ++i) {
+    if (blur.weight[i] > 0) sum = hn::MulAdd(phase(blur.anisotropy[i], cosine), splat(blur.weight[i]), sum);
+  }
+  return hn::Max(sum, zero());
+}
+
 // For light that has come through `peak_depth` of the peaks of phase functions, which blur its direction.
 HWY_INLINE Float phase(const Phase& lobes, Float cosine, Float peak_depth) {
   const auto [g, h] = lobes.anisotropy;
   const float w = lobes.second_weight;
   const Float sharp = w == 0 ? phase(g, cosine) : lerp(phase(g, cosine), phase(h, cosine), splat(w));
   if (lobes.peak == 0) return sharp;
-  // The blurred function is whatever makes the second order of scattering exact, beside what the grid carries.
-  Float twice = phase(g * g, cosine);
-  if (w > 0)
-    twice = lerp(lerp(twice, phase(g * h, cosine), splat(2 * w / (1 + w))), phase(h * h, cosine), splat(w * w));
-  const Vec3f rest = lobes.twice_by_rest;
-  const Float by_peak = twice - hn::MulAdd(hn::MulAdd(splat(rest.z), cosine, splat(rest.y)), cosine, splat(rest.x));
-  return lerp(hn::Max(by_peak, zero()) * splat(1 / lobes.peak), sharp, exp_negative(peak_depth));
+  const Float never = exp_negative(peak_depth);
+  const Float once = never * peak_depth;
+  const Float more = hn::Max(splat(1) - never - once, zero());
+  return hn::MulAdd(sharp, never,
+                    hn::MulAdd(phase(lobes.blurred[0], cosine), once, phase(lobes.blurred[1], cosine) * more));
 }
 
 // The radiance that a medium of unit scattering sends back along `view`, of unit length, from the `visible` fraction of

@@ -21,6 +21,10 @@ static void declare(Options& o, DaylightModel& daylight) {
   o.number(
       {.key = "haze", .help = "Dust and moisture: 0 is pure air, 1 a clear day and 10 a murky one.", .range = {0, 30}},
       daylight.haze);
+  o.number({.key = "sun",
+            .help = "Multiplies the sun's direct light. 0 leaves the sky alone, for a sun of your own.",
+            .range = {0, 1e6}},
+           daylight.sun);
   o.color({.key = "ground", .help = "The colour of the land below the horizon."}, daylight.ground);
 }
 

@@ -17,6 +17,7 @@ inline constexpr std::array<std::string_view, 3> kRigNames{"key", "fill", "rim"}
 struct DaylightModel {
   double sun_height_degrees = 35;
   double haze = 1;
+  double sun = 1;
   Rgb ground = Rgb::all(0.2);
 };
 

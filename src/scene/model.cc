@@ -162,7 +162,8 @@ static void declare(Options& o, MarchSettings& march) {
 
 static void declare(Options& o, LookModel& look) {
   o.flag({.key = "automatic",
-          .help = "Treats the scene like a bare file: the backdrop, ambient light, view, anisotropy, "
+          .help = "Treats the scene like a bare file: the sky or backdrop, ambient light, multiple scattering, view, "
+                  "anisotropy, "
                   "interpolation and fire are fitted too, where they are left out."},
          look.automatic);
   o.choice({.key = "up",

@@ -37,15 +37,16 @@ std::shared_ptr<const EnvironmentMap> load_map(const SceneDocument& document, st
     });
   }
   if (const std::optional<DaylightModel>& day = given.daylight) {
-    const std::string key = fmt::format("daylight|{}|{}|{}|{}|{}", day->sun_height_degrees, day->haze, day->ground.x,
-                                        day->ground.y, day->ground.z);
+    const std::string key = fmt::format("daylight|{}|{}|{}|{}|{}|{}", day->sun_height_degrees, day->haze, day->sun,
+                                        day->ground.x, day->ground.y, day->ground.z);
     return lease.get<EnvironmentMap>(
-        key, [&](const Warn&) { return daylight(day->sun_height_degrees, day->haze, day->ground); });
+        key, [&](const Warn&) { return daylight(day->sun_height_degrees, day->haze, day->ground, day->sun); });
   }
   return lease.get<EnvironmentMap>("white", [](const Warn&) { return EnvironmentMap({1, 1, {1, 1, 1}}); });
 }
 
-// Tips +Y over to `up` by the shortest way, and then turns about that.
+}  // namespace
+
 Affine world_from_map(Vec3 up, double rotation_degrees) {
   up = normalize(up);
   const Vec3 hinge = cross({0, 1, 0}, up);
@@ -53,8 +54,6 @@ Affine world_from_map(Vec3 up, double rotation_degrees) {
   return Affine::rotation(up, rotation_degrees) *
          Affine::rotation(has_length(hinge) ? hinge : Vec3{1, 0, 0}, tip_degrees);
 }
-
-}  // namespace
 
 void place_lights(const SceneDocument& document, const SceneModel& scene, int frame, Lease& lease, Stage& stage) {
   stage.multiple_scattering = scene.multiple_scattering;

@@ -6,6 +6,7 @@
 #include "io/transfer_file.h"
 #include "shot/framing.h"
 #include "shot/glow.h"
+#include "shot/lights.h"
 #include "shot/mesh_look.h"
 #include "shot/patient_view.h"
 #include "shot/rounding.h"
@@ -40,6 +41,11 @@ struct Mood {
 
 constexpr Rgb kDusk{0.014, 0.024, 0.05};
 constexpr Mood kCloudMood{{30, 2.2, 6}, {0.025, 0.038, 0.07}, kDusk};
+// With multiple scattering a cloud is as bright as a white surface, and the sky does the work of the fill.
+constexpr Rig kDayRig{{{{-0.78, 0.56, 0.28}, {1, 0.93, 0.82}}, kRig[1], {{0.6, 0.35, -0.72}, {1, 0.95, 0.88}}}};
+constexpr Mood kDayMood{{4.6, 0, 0.7}, {}, kDusk, &kDayRig, "standard"};
+constexpr const char* kDaySky =
+    R"({"type": "environment", "name": "sky", "daylight": {"haze": 0.5, "sun": 0, "ground": [0.07, 0.16, 0.34]}, "scale": 1.3})";
 constexpr Mood kFireMood{{7, 0.6, 5}, {0.012, 0.016, 0.03}, {0.006, 0.007, 0.011}};
 constexpr Mood kMixedMood{{12, 1.3, 4}, {0.04, 0.055, 0.09}, kDusk};
 constexpr Mood kSolidMood{{4, 1.4, 2}, {0.3, 0.31, 0.34}, kDusk};
@@ -47,11 +53,11 @@ constexpr Mood kScanMood{{3.2, 0.55, 1.5}, Rgb::all(kScanAmbient), {0.012, 0.015
 constexpr Mood kGreyMood{kScanMood.irradiance, kScanMood.ambient, {}, &kScanRig, "standard"};
 
 // Optical depths along a typical line through a volume.
-constexpr double kCloudDepth = 20;
+constexpr double kCloudDepth = 30;
 constexpr double kSootDepth = 5;
 constexpr double kFogDepth = 1;
 constexpr double kDeepestVoxel = 1;  // A grid that is opaque within one voxel shows its lattice.
-constexpr double kCloudAlbedo = 0.98;
+constexpr double kCloudAlbedo = 0.995;
 constexpr double kSootAlbedo = 0.22;
 constexpr double kAnisotropy = 0.2;
 constexpr double kCoarseVoxels = 30'000;
@@ -76,6 +82,8 @@ bool is_open(const LightModel& light) {
   return light.type == LightType::kSun && (!light.direction || !light.irradiance);
 }
 
+bool is_environment(const LightModel& light) { return light.type == LightType::kEnvironment; }
+
 // Smoke simulations carry a temperature too. Where its unit is known, it tells whether anything burns.
 bool burns(const VolumeHistory& history) {
   if (history.glow.frames.empty()) return false;
@@ -92,11 +100,15 @@ class Fitter {
   SceneDocument fit() && {
     for (std::size_t i = 0; i < scene_.volumes.size(); ++i) fit_volume(i);
     fit_camera();
+    if (scene_.look.automatic && !scene_.volumes.empty() && !only_scans() && !given_.has("multiple_scattering")) {
+      fitted_.set("multiple_scattering", "true");
+      scene_.multiple_scattering = true;
+    }
     fit_lights();
     if (scene_.look.automatic) {
       fit_mesh_looks(given_, subject_.first_frame(), lease_, fitted_);
       if (!given_.has("ambient")) fitted_.assign("ambient", mood().ambient);
-      if (!given_.has("image.background")) fitted_.assign("image.background", mood().backdrop);
+      if (!given_.has("image.background")) fit_background();
       if (!given_.has("image.view")) fitted_.assign_text("image.view", mood().view);
     }
     if (given_.has("look")) fitted_.set("look", "null");
@@ -267,6 +279,7 @@ class Fitter {
       return std::ranges::all_of(scene_.volumes, is_grey) ? kGreyMood : kScanMood;
     }
     if (has_fire_) return kFireMood;
+    if (scene_.multiple_scattering) return kDayMood;
     return scene_.meshes.empty() ? kCloudMood : kMixedMood;
   }
 
@@ -289,6 +302,26 @@ class Fitter {
       if (!lights[i].irradiance)
         fitted_.assign(fmt::format("lights.{}.irradiance", i),
                        rounded_to(light.color * mood().irradiance.at(role), 0.02));
+    }
+    if (&mood() == &kDayMood && std::ranges::none_of(lights, is_environment)) add_sky(lights.size(), camera.up);
+  }
+
+  // The sky that goes with the first light as its sun.
+  void add_sky(std::size_t index, Vec3 up) {
+    const Vec3 travel = fitted_.at(subject_.first_frame()).lights[0].direction.value_or(-up);
+    const Vec3 to_sun = world_from_map(up, 0).inverse().vector(-normalize(travel));
+    const std::string entry = fmt::format("lights.{}", index);
+    fitted_.set(entry, kDaySky);
+    fitted_.assign(entry + ".up", up);
+    fitted_.assign(entry + ".rotation", std::round(std::atan2(-to_sun.x, -to_sun.z) / radians(1)));
+    fitted_.assign(entry + ".daylight.sun_height", std::round(std::asin(std::clamp(to_sun.y, 0.1, 1.0)) / radians(1)));
+  }
+
+  void fit_background() {
+    if (std::ranges::any_of(fitted_.at(subject_.first_frame()).lights, is_environment)) {
+      fitted_.assign_text("image.background", "environment");
+    } else {
+      fitted_.assign("image.background", mood().backdrop);
     }
   }
 

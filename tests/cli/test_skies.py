@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from command import SMALL, puff, refusal, render, sfumato, pixels, write_picture, write_scene, write_volume
+from command import SMALL, pixels, puff, refusal, render, sfumato, write_picture, write_scene, write_volume
 
 FLOOR = {"procedural": {"shape": "ground"}, "color": 1, "transform": {"scale": 50}}
 ABOVE = {"position": [0, 9, 0], "look_at": [0, 0, 0], "up": [0, 0, -1], "ortho_height": 8}

@@ -17,7 +17,8 @@ Environment constant(Rgb radiance) {
 }
 
 Environment afternoon() {
-  return {std::make_shared<EnvironmentMap>(daylight(30, 1, Rgb::all(0.2))), Rgb::all(1), Affine::rotation({0, 1, 0}, 110), "sky"};
+  return {std::make_shared<EnvironmentMap>(daylight(30, 1, Rgb::all(0.2))), Rgb::all(1),
+          Affine::rotation({0, 1, 0}, 110), "sky"};
 }
 
 Stage scattering_stage(int width = 20, int height = 15) {
@@ -32,7 +33,8 @@ Emitter flame(Vec3 centre, double radius, Rgb radiance) {
 
 Rgb mean_colour(const Picture& picture) {
   Rgb sum;
-  for (int i = 0; i < picture.width * picture.height; ++i) sum += colour_at(picture, i % picture.width, i / picture.width);
+  for (int i = 0; i < picture.width * picture.height; ++i)
+    sum += colour_at(picture, i % picture.width, i / picture.width);
   return sum / (picture.width * picture.height);
 }
 
@@ -51,7 +53,8 @@ double furnace_error(Stage stage, const RenderOptions& options) {
 }
 
 TEST(WhiteFurnace, HidesACloudWhetherThinOrDense) {
-  for (const Material& material : {Material{Rgb::all(0.5)}, Material{{4, 8, 16}, {}, 0.8}, Material{Rgb::all(40), {}, -0.3, {0.9, 0.5}}, Material{Rgb::all(2000)}}) {
+  for (const Material& material : {Material{Rgb::all(0.5)}, Material{{4, 8, 16}, {}, 0.8},
+                                   Material{Rgb::all(40), {}, -0.3, {0.9, 0.5}}, Material{Rgb::all(2000)}}) {
     Stage stage = scattering_stage();
     stage.media = {puff(material)};
     EXPECT_LT(furnace_error(stage, kPreview), 0.03) << material.scattering.x;
@@ -87,7 +90,8 @@ TEST(MultipleScattering, ReflectsFromADeepSlabAsChandrasekharFound) {
 }
 
 TEST(MultipleScattering, MatchesThePathTracerUnderEveryKindOfLight) {
-  for (const Light& light : {sun({-0.4, -0.5, -0.8}, Rgb::all(3)), sun({0.3, -0.3, 0.9}, Rgb::all(3)), bulb({0.1, 0, 0.1}, Rgb::all(1)), spot({-2, 3, 1}, {}, 12, Rgb::all(40))}) {
+  for (const Light& light : {sun({-0.4, -0.5, -0.8}, Rgb::all(3)), sun({0.3, -0.3, 0.9}, Rgb::all(3)),
+                             bulb({0.1, 0, 0.1}, Rgb::all(1)), spot({-2, 3, 1}, {}, 12, Rgb::all(40))}) {
     Stage stage = scattering_stage();
     stage.image.samples = 8;
     stage.lights = {light};
