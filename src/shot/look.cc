@@ -43,7 +43,7 @@ constexpr Rgb kDusk{0.014, 0.024, 0.05};
 constexpr Mood kCloudMood{{30, 2.2, 6}, {0.025, 0.038, 0.07}, kDusk};
 // With multiple scattering a cloud is as bright as a white surface, and the sky does the work of the fill.
 constexpr Rig kDayRig{{{{-0.78, 0.56, 0.28}, {1, 0.93, 0.82}}, kRig[1], {{0.6, 0.35, -0.72}, {1, 0.95, 0.88}}}};
-constexpr Mood kDayMood{{4.6, 0, 0.7}, {}, kDusk, &kDayRig, "standard"};
+constexpr Mood kDayMood{{4, 0, 0.7}, {}, kDusk, &kDayRig, "standard"};
 constexpr const char* kDaySky =
     R"({"type": "environment", "name": "sky", "daylight": {"haze": 0.5, "sun": 0, "ground": [0.07, 0.16, 0.34]}, "scale": 1.3})";
 constexpr Mood kFireMood{{7, 0.6, 5}, {0.012, 0.016, 0.03}, {0.006, 0.007, 0.011}};
