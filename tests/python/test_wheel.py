@@ -31,9 +31,9 @@ def output_of(*words):
 def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("an environment")
     output_of(sys.executable, "-m", "venv", "--without-pip", folder)
-    address = PACKAGE if "://" in PACKAGE else (ROOT / PACKAGE).as_uri()
-    pip = (sys.executable, "-m", "pip", "--python", folder / "bin/python")
-    output_of(*pip, "install", "--no-compile", f"sfumato[farm] @ {address}")
+    install = (sys.executable, "-m", "pip", "--python", folder / "bin/python", "install", "--no-compile")
+    output_of(*install, PACKAGE if "://" in PACKAGE else ROOT / PACKAGE)
+    output_of(*install, "sfumato[farm]")  # It is there by now, so this adds only what the extra needs.
     return folder / "bin"
 
 
