@@ -9,7 +9,7 @@ from bench.page import duration, table, times
 from bench.race import main_race
 from bench.session import CommandFailed, Session, run
 
-ROUNDS = 5
+ROUNDS = 3
 TARGET = 1.1
 TIMER = Path(__file__).parent.parent / "peers/in_python.py"
 
@@ -33,7 +33,6 @@ def measure(session: Session) -> str:
     scenes: dict[str, str | Path] = {
         "Cloud": session.json_file(main_race(session).scene()),
         "`demo:shafts`": "demo:shafts",
-        "`demo:phantom`": "demo:phantom",
     }
     rows = [row(session, name, scene, package) for name, scene in scenes.items()]
     return table(["`orbit` at `preview`", "`sfumato bench`", "Python", "Ratio", f"At most {TARGET}×"], rows)

@@ -161,10 +161,10 @@ def test_a_failure_is_retried_and_a_bad_frame_spares_the_rest(scheduler, monkeyp
     assert "the disk is away" in farm("scene.json", "-o", "once.png", "--retries", 0, *scheduler, status=1)[1]
 
 
-def test_ctrl_c_stops_the_run(scheduler):
-    with running_farm("scene.json", "--frames", "-5-2000", "-o", "farm/#.exr", *scheduler) as process:
+def test_ctrl_c_stops_the_run():
+    with running_farm("scene.json", "--frames", "-5-2000", "-o", "farm/#.exr", "--workers", 1) as process:
         assert process.stdout.readline()
-        process.send_signal(signal.SIGINT)
+        os.killpg(process.pid, signal.SIGINT)  # As a terminal does.
         _, stderr = process.communicate(timeout=PATIENCE_SECONDS)
     assert process.returncode == 130 and stderr.count("\n") == 1, stderr
 

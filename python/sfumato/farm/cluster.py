@@ -16,6 +16,8 @@ from sfumato.farm.worker import Outcome, end_run, render_piece
 
 LOOPBACK = "127.0.0.1"
 CORES_PER_WORKER = 4  # Loading and writing use few threads, so several workers beat one; but each holds the data.
+# A terminal sends it to the workers too. They are stopped in good order by the command instead.
+IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 def local_shape(workers: int | None, tasks: int) -> tuple[int, int]:
@@ -46,6 +48,7 @@ def local_cluster(workers: int, retries: int) -> Iterator[Client]:
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,  # Dask takes the renderer's memory for a leak, and would pause or kill the worker.
             local_directory=scratch,
+            preload=[IGNORE_CTRL_C],
             silence_logs=logging.CRITICAL,
         ) as cluster,
         Client(cluster, set_as_default=False) as client,

@@ -136,7 +136,8 @@ def farm(arguments: argparse.Namespace, terminal: Terminal) -> int:
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # A batch system's notice stops the workers too.
+    for request in (signal.SIGINT, signal.SIGTERM):  # As for `sfumato`; a batch system sends the second.
+        signal.signal(request, signal.default_int_handler)
     terminal = Terminal(quiet=True)
     try:
         arguments = parse_arguments(words)
