@@ -9,17 +9,18 @@ from bench.page import duration, table, times
 from bench.race import main_race
 from bench.session import CommandFailed, Session, run
 
-ROUNDS = 3
+ROUNDS = 5
 TARGET = 1.1
 TIMER = Path(__file__).parent.parent / "peers/in_python.py"
 
 
-def row(session: Session, name: str, scene: str | Path, package: Path) -> list[str]:
+def row(session: Session, scene: Path, size: tuple[int, int], package: Path) -> list[str]:
+    name = f"{size[0]}x{size[1]}"
     command, python = [], []
     for _ in range(ROUNDS):  # By turns, so that both meet the same machine.
-        figures = session.bench(scene, *session.size_option)
+        figures = session.bench(scene, "--size", name)
         command.append(figures["ms_per_frame"]["orbit"] / 1000)
-        words = (sys.executable, TIMER, scene, *session.size, figures["frames"])
+        words = (sys.executable, TIMER, scene, *size, figures["frames"])
         python.append(json.loads(run(*words, environment={"PYTHONPATH": str(package)})[1]))
     ratio = statistics.median(ours / theirs for ours, theirs in zip(python, command, strict=True))
     medians = (duration(statistics.median(seconds)) for seconds in (command, python))
@@ -30,9 +31,6 @@ def measure(session: Session) -> str:
     package = session.program.parent.parent / "python"
     if not any(package.glob("sfumato/_native.*.so")):
         raise CommandFailed("the Python module is not built; run `make everything`")
-    scenes: dict[str, str | Path] = {
-        "Cloud": session.json_file(main_race(session).scene()),
-        "`demo:shafts`": "demo:shafts",
-    }
-    rows = [row(session, name, scene, package) for name, scene in scenes.items()]
-    return table(["`orbit` at `preview`", "`sfumato bench`", "Python", "Ratio", f"At most {TARGET}×"], rows)
+    scene, (width, height) = session.json_file(main_race(session).scene()), session.size
+    rows = [row(session, scene, size, package) for size in ((width, height), (width // 2, height // 2))]
+    return table(["The cloud's `orbit` at `preview`", "`sfumato bench`", "Python", "Ratio", f"At most {TARGET}×"], rows)
