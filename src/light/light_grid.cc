@@ -25,6 +25,13 @@ constexpr int kDiagonals = 20;
 using Values = std::vector<float>;
 using Colours = std::array<Values, 3>;
 
+// Lines that have yet to enter the grid pass through the slots beyond its edge.
+Values open_slots(const LightGrid& grid, const GridRows& rows) {
+  Values open(rows.nodes.size());
+  std::ranges::transform(rows.nodes, open.begin(), [&](int node) { return node < 0 ? 1 : grid.matter.open[node]; });
+  return open;
+}
+
 // One colour's scattering on the slots of a grid.
 class Transport {
  public:
@@ -34,13 +41,14 @@ class Transport {
         extinction_(rows.packed(grid.matter.channels[channel].extinction)),
         scattering_(rows.packed(grid.matter.channels[channel].scattering[0])),
         forward_(rows.packed(grid.matter.channels[channel].scattering[1])),
-        open_(rows.packed(grid.matter.open)) {}
+        open_(open_slots(grid, rows)) {}
 
-  // What is scattered of the light that comes directly, of that which enters along each sweep's lines, and of emission.
-  Values scattered_once(Values moments, std::span<Colours> entering, int channel, const Values& emission) {
+  // What is scattered of the light that comes directly, and of that which enters along each sweep's lines.
+  Values scattered_once(Values moments, std::span<Colours> entering, int channel) {
+    const Values none(moments.size());
     for (std::size_t i = 0; i < sweeps_.size(); ++i) {
       sweeps_[i].add_cell_means(
-          {extinction_.data(), open_.data(), emission.data(), moments.data(), entering[i][channel].data()});
+          {extinction_.data(), open_.data(), none.data(), moments.data(), entering[i][channel].data()});
     }
     for (std::size_t first = 0; first < moments.size(); first += slots_) {
       const Values& share = first == 0 ? scattering_ : forward_;
@@ -83,15 +91,9 @@ float normalise(Values& values) {
   return most;
 }
 
-Values emission_moments(const LightGrid& grid, int channel, const GridRows& rows, std::size_t count) {
-  Values moments = rows.packed(grid.matter.channels[channel].emission);
-  moments.resize(count * moments.size());
-  return moments;
-}
-
 // The light that each slot scatters, however often it has been before. Only that which came straight from a source is
 // lopsided enough to need more than four moments.
-Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const GridLights& lights) {
+Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const GridLights& lights, Colours once) {
   const Ordinates ordinates = diagonal_ordinates();
   std::vector<Sweep> sweeps;
   std::vector<Colours> entering;
@@ -99,7 +101,6 @@ Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const Grid
     entering.push_back(
         entering_light(grid, sweeps.emplace_back(grid.shape, rows, face / 2, ordinates[face]), kDiagonals, lights));
   }
-  Colours once = direct_moments(grid, rows, lights);
   Colours second_order;
   Colours solution;
   Vec3f scale;
@@ -108,7 +109,7 @@ Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const Grid
     Transport transport(grid, c, rows, sweeps);
     second_order[c].assign(once[c].begin() + std::ptrdiff_t{4} * rows.slots(), once[c].end());
     once[c].resize(std::size_t{4} * rows.slots());
-    once[c] = transport.scattered_once(std::move(once[c]), entering, c, emission_moments(grid, c, rows, 4));
+    once[c] = transport.scattered_once(std::move(once[c]), entering, c);
     scale[c] = normalise(once[c]);
     solution[c] = once[c];
     if (scale[c] == 0) return;
@@ -139,10 +140,10 @@ Colours solve_scattering(const LightGrid& grid, const GridRows& rows, const Grid
 
 // Adds the light that travels mainly along some axes to the grid's moments. `scattered` is by the grid's own slots.
 void gather_along(std::initializer_list<int> axes, const GridRows& rows, const Colours& scattered,
-                  const GridLights& lights, LightGrid& grid) {
+                  const GridLights& lights, bool from_outside, LightGrid& grid) {
   const std::size_t slots = rows.slots();
   const std::size_t own_slots = grid.moments.size() - 1;
-  const Values open = rows.packed(grid.matter.open);
+  const Values open = open_slots(grid, rows);
   const auto own_slot = [&](std::size_t slot) {
     return rows.nodes[slot] < 0 ? -1 : grid.moments_of_node[rows.nodes[slot]] - 1;
   };
@@ -152,7 +153,9 @@ void gather_along(std::initializer_list<int> axes, const GridRows& rows, const C
   tbb::parallel_for(0, 3, [&](int c) {
     extinction[c] = rows.packed(grid.matter.channels[c].extinction);
     moments[c].resize(kHarmonics * slots);
-    source[c] = scattered[c].empty() ? Values(kHarmonics * slots) : emission_moments(grid, c, rows, kHarmonics);
+    const Values& emission = grid.matter.channels[c].emission;
+    if (!emission.empty()) source[c] = rows.packed(emission);
+    source[c].resize(kHarmonics * slots);
     for (std::size_t slot = 0; slot < slots && !scattered[c].empty(); ++slot) {
       const int own = own_slot(slot);
       for (int k = 0; k < kHarmonics && own >= 0; ++k) source[c][k * slots + slot] += scattered[c][k * own_slots + own];
@@ -163,7 +166,9 @@ void gather_along(std::initializer_list<int> axes, const GridRows& rows, const C
     for (const int face : {2 * axis, 2 * axis + 1}) {
       if (!lights.carry_on()) throw Cancelled();
       const Sweep sweep(grid.shape, rows, axis, ordinates[face]);
-      Colours lines = entering_light(grid, sweep, 6 * static_cast<int>(ordinates[face].size()), lights);
+      Colours lines;
+      if (from_outside) lines = entering_light(grid, sweep, 6 * static_cast<int>(ordinates[face].size()), lights);
+      for (Values& channel : lines) channel.resize(sweep.line_count);
       tbb::parallel_for(0, 3, [&](int c) {
         sweep.add_node_values(
             {extinction[c].data(), open.data(), source[c].data(), moments[c].data(), lines[c].data()});
@@ -176,6 +181,28 @@ void gather_along(std::initializer_list<int> axes, const GridRows& rows, const C
       for (int k = 0; k < kHarmonics; ++k) grid.moments[own + 1][c * kHarmonics + k] += moments[c][k * slots + slot];
     }
   });
+}
+
+// Sets the grid's moments to the light of its emission, of `scattered`, and perhaps of what enters it from outside.
+void gather(const GridRows& rows, const GridRows& cross_rows, const Colours& scattered, const GridLights& lights,
+            bool from_outside, LightGrid& grid) {
+  grid.moments.assign(rows.slots() + 1, {});
+  gather_along({1, 2}, rows, scattered, lights, from_outside, grid);
+  gather_along({0}, cross_rows, scattered, lights, from_outside, grid);
+}
+
+// The light that comes straight from the sources and from the fire, which the few diagonals might miss.
+Colours unscattered(const GridRows& rows, const GridRows& cross_rows, const GridLights& lights, LightGrid& grid) {
+  Colours moments = direct_moments(grid, rows, lights);
+  const auto glows = [](const GridMatter::Channel& channel) { return std::ranges::max(channel.emission) > 0; };
+  if (std::ranges::none_of(grid.matter.channels, glows)) return moments;
+  gather(rows, cross_rows, {}, lights, false, grid);
+  const std::size_t slots = rows.slots();
+  tbb::parallel_for(std::size_t{0}, slots, [&](std::size_t slot) {
+    for (int i = 0; i < 3 * kHarmonics; ++i)
+      moments[i / kHarmonics][i % kHarmonics * slots + slot] += grid.moments[slot + 1][i];
+  });
+  return moments;
 }
 
 // A node in a solid takes the light of its open neighbours, or else smoke would darken along every wall.
@@ -207,17 +234,16 @@ void solve_grid(LightGrid& grid, const GridLights& lights) {
   const std::vector<std::uint8_t> wanted =
       lights.solids != nullptr ? std::vector<std::uint8_t>(shape.count(), 1) : nodes_near_matter(shape, grid.matter);
   const GridRows rows(shape, wanted, 0);
-  const bool multiple = !grid.matter.channels[0].emission.empty();
-  const Colours scattered = multiple && rows.slots() > 0 ? solve_scattering(grid, rows, lights) : Colours();
-
-  grid.moments.assign(rows.slots() + 1, {});
-  grid.moments[0] = lights.sky.moments();
+  const GridRows cross_rows(shape, wanted, 1);
   grid.moments_of_node.assign(shape.count(), 0);
   for (int slot = 0; slot < rows.slots(); ++slot) {
     if (rows.nodes[slot] >= 0 && wanted[rows.nodes[slot]] != 0) grid.moments_of_node[rows.nodes[slot]] = slot + 1;
   }
-  gather_along({1, 2}, rows, scattered, lights, grid);
-  gather_along({0}, GridRows(shape, wanted, 1), scattered, lights, grid);
+  const bool multiple = !grid.matter.channels[0].emission.empty() && rows.slots() > 0;
+  const Colours scattered =
+      multiple ? solve_scattering(grid, rows, lights, unscattered(rows, cross_rows, lights, grid)) : Colours();
+  gather(rows, cross_rows, scattered, lights, true, grid);
+  grid.moments[0] = lights.sky.moments();
 
   for (GridMatter::Channel& channel : grid.matter.channels) channel.scattering = {};
   if (lights.solids == nullptr) return;
