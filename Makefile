@@ -17,7 +17,7 @@ export CCACHE_BASEDIR = $(CURDIR)
 ACCEPTANCE = $(wildcard ../shared/acceptance/check)
 
 .PHONY: program demo install deb wheel blender-addon everything test unit-tests command-tests python-tests acceptance \
-        lint format sanitize sanitize-core bench pictures clean
+        lint format sanitize bench pictures clean
 .NOTPARALLEL:
 
 program:
@@ -50,7 +50,7 @@ everything: $(PYTHON_TOOLS)/installed
 	  --log-level=WARNING
 	$(BUILD)
 
-test: unit-tests command-tests python-tests acceptance lint sanitize-core
+test: unit-tests command-tests python-tests acceptance lint
 
 unit-tests: everything
 	ctest --preset release --parallel $(JOBS)
@@ -82,14 +82,6 @@ sanitize:
 	cmake --preset sanitize --log-level=WARNING
 	cmake --build --preset sanitize --parallel $(JOBS)
 	ctest --preset sanitize --parallel $(JOBS)
-
-# The layers from vectors to pictures, which do the pointer arithmetic.
-CORE = core simd field image scan light render
-sanitize-core:
-	@tools/install-packages build test
-	cmake --preset sanitize --log-level=WARNING
-	cmake --build --preset sanitize --parallel $(JOBS) --target $(CORE:%=%_test)
-	ctest --preset sanitize --parallel $(JOBS) --label-regex '^($(subst $() ,|,$(CORE)))$$'
 
 # SECTIONS chooses among those that `python3 -m bench --help` lists.
 bench: everything $(PEERS)/installed

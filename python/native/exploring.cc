@@ -25,8 +25,12 @@ class FinishedExploration {
   [[nodiscard]] const ScanGeometry& geometry() const { return geometry_; }
   [[nodiscard]] nb::list warnings() const { return texts_of(warnings_); }
 
-  nb::object mask() { return array_of(in_turn([&] { return exploration_.mask(); })); }
-  nb::object fluence() { return array_of(in_turn([&] { return exploration_.fluence(); })); }
+  nb::object mask() {
+    return array_of(in_turn([&] { return exploration_.mask(); }));
+  }
+  nb::object fluence() {
+    return array_of(in_turn([&] { return exploration_.fluence(); }));
+  }
 
   void save(int output, const std::filesystem::path& path) {
     in_turn([&] { exploration_.save(static_cast<Exploration::Output>(output), path); });

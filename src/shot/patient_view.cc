@@ -28,7 +28,8 @@ std::optional<PatientStance> patient_stance(const SceneModel& scene) {
   if (!has_scan && !scene.camera.view) return {};
   const ScanModel scan = has_scan ? entry->scan.value_or(ScanModel{}) : ScanModel{};
   const bool one_slice = scan.mode == ScanView::kSlices && scan.slices.size() == 1;
-  if (!scene.camera.view && scan.mode == ScanView::kSlices && !one_slice) return PatientStance{{normalize(kCornerView), true}, kSuperior};
+  if (!scene.camera.view && scan.mode == ScanView::kSlices && !one_slice)
+    return PatientStance{{normalize(kCornerView), true}, kSuperior};
   if (!scene.camera.view && !one_slice && !scan.projects()) return PatientStance{{kPosterior}, kSuperior};
 
   const PatientView view = scene.camera.view.value_or(one_slice ? view_of(scan.slices[0]) : PatientView::kAnterior);
