@@ -89,9 +89,10 @@ TEST(MultipleScattering, ReflectsFromADeepSlabAsChandrasekharFound) {
   EXPECT_NEAR(mean(mean_colour(render(stage, kReference))) / expected, 1, 0.02);
 }
 
+// The bulb is outside the cloud: paths that turn right beside one would have no bound on their noise.
 TEST(MultipleScattering, MatchesThePathTracerUnderEveryKindOfLight) {
   for (const Light& light : {sun({-0.4, -0.5, -0.8}, Rgb::all(3)), sun({0.3, -0.3, 0.9}, Rgb::all(3)),
-                             bulb({0.1, 0, 0.1}, Rgb::all(1)), spot({-2, 3, 1}, {}, 12, Rgb::all(40))}) {
+                             bulb({0, 1.5, 0}, Rgb::all(1)), spot({-2, 3, 1}, {}, 12, Rgb::all(40))}) {
     Stage stage = scattering_stage();
     stage.image.samples = 8;
     stage.lights = {light};
