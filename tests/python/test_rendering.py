@@ -140,6 +140,21 @@ except KeyboardInterrupt:
         assert python.wait(timeout=120) == 7
 
 
+def test_a_forked_child_and_an_exit_handler_can_render():
+    program = """
+import atexit, os, sfumato
+save = lambda name: sfumato.render("scene.json", threads=1).save(name)
+save("first.exr")
+if os.fork() == 0:
+    save("child.exr")
+    os._exit(0)
+os.wait()
+atexit.register(save, "last.exr")
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, timeout=120)
+    assert Path("first.exr").read_bytes() == Path("child.exr").read_bytes() == Path("last.exr").read_bytes()
+
+
 def test_threads_may_share_a_renderer():
     scenes, renderer = [puff_scene(ambient=index) for index in range(8)], sfumato.Renderer()
     with ThreadPoolExecutor(4) as pool:
