@@ -143,12 +143,11 @@ class Viewer:
 
 
 @contextmanager
-def viewer(place: Desktop, program: Path, *inputs: object, scratch: Path, scale: float = 1) -> Iterator[Viewer]:
+def viewer(place: Desktop, program: Path, *inputs: object, scratch: Path) -> Iterator[Viewer]:
     """`scratch` holds its trace and its settings."""
     trace = scratch / "trace.json"
     trace.unlink(missing_ok=True)
-    own = {"SFUMATO_VIEWER_TRACE": str(trace), "XDG_CONFIG_HOME": str(scratch), "QT_SCALE_FACTOR": str(scale)}
-    own["XDG_RUNTIME_DIR"] = str(scratch)
+    own = {"SFUMATO_VIEWER_TRACE": str(trace), "XDG_CONFIG_HOME": str(scratch), "XDG_RUNTIME_DIR": str(scratch)}
     with running(program, "view", *inputs, env={**place.environment, **own}) as process:
         window = Viewer(place, process, trace)
         window.settled()

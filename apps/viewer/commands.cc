@@ -104,6 +104,7 @@ class Commands {
  public:
   explicit Commands(Window& window) : window_(window), bar_(window.addToolBar("Tools")) {
     bar_->setMovable(false);
+    if (auto* more = bar_->findChild<QToolButton*>()) more->setIcon(theme::icon("unfold"));  // Qt's own is black.
     bar_->setIconSize({18, 18});
     bar_->setToolButtonStyle(Qt::ToolButtonTextBesideIcon);
     window.session.changed.listen(bar_, [bar = bar_, is_open = is_open_] { bar->setVisible(is_open()); });

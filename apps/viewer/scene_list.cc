@@ -99,11 +99,22 @@ class SceneList : public QTreeWidget {
     }
   }
 
+  // Naming thousands of lights again would slow every move of the camera.
+  bool lists_have_changed() {
+    QJsonArray source;
+    for (const char* list : {"volumes", "meshes", "lights"}) source.append(session_.document.written(list));
+    for (const detail::ScanFacts& scan : session_.facts().scans) source.append(scan.volume);
+    for (const detail::MeshFacts& mesh : session_.facts().meshes) {
+      for (const detail::PartFacts& part : mesh.parts) source.append(QString::fromStdString(part.name));
+    }
+    return std::exchange(source_, source) != source;
+  }
+
   void refresh() {
     const QScopedValueRollback guard(is_refreshing_, true);
-    if (std::vector<Row> rows = rows_of(session_); rows != rows_) {
-      rows_ = std::move(rows);
-      rebuild();
+    if (lists_have_changed()) {
+      const std::vector<Row> before = std::exchange(rows_, rows_of(session_));
+      if (rows_ != before) rebuild();
     }
     for (int mesh = 0; mesh < session_.document.count("meshes"); ++mesh) {
       const QTreeWidgetItem* item = items_.value(QString("meshes.%1").arg(mesh));
@@ -117,6 +128,7 @@ class SceneList : public QTreeWidget {
   }
 
   Session& session_;
+  QJsonArray source_;
   std::vector<Row> rows_;
   QHash<QString, QTreeWidgetItem*> items_;
   bool is_refreshing_ = false;

@@ -93,6 +93,7 @@ constexpr const char* kStyleSheet = R"(
   QToolButton:checked { background: @well; color: @accent; }
   QToolButton:disabled { background: none; color: #6a6f7a; }
   QCheckBox::indicator:unchecked, QTreeWidget::indicator:unchecked { border: 1px solid #6a6f7a; border-radius: 2px; background: @well; }
+  QToolBarExtension { padding: 0; }
   QToolButton::menu-indicator { image: none; }
   QMenuBar { background: @panel; }
   QMenuBar::item:selected { background: @line; }
@@ -155,12 +156,16 @@ QIcon icon(const QString& name) { return kDrawings.contains(name) ? QIcon(new Dr
 void draw_label(QPainter& painter, const QRectF& box, Qt::Alignment alignment, const QString& text,
                 const QColor& color) {
   if (text.isEmpty()) return;
-  const int flags = static_cast<int>(alignment) | Qt::TextDontClip;
+  const QSizeF size = QFontMetricsF(painter.font()).size(0, text);
+  const double across = alignment.testFlag(Qt::AlignRight) ? 1 : alignment.testFlag(Qt::AlignHCenter) ? 0.5 : 0;
+  const double down = alignment.testFlag(Qt::AlignBottom) ? 1 : alignment.testFlag(Qt::AlignVCenter) ? 0.5 : 0;
+  const QRectF place(
+      {box.left() + across * (box.width() - size.width()), box.top() + down * (box.height() - size.height())}, size);
   painter.setPen(Qt::NoPen);
-  painter.setBrush(QColor(0, 0, 0, 165));
-  painter.drawRoundedRect(painter.boundingRect(box, flags, text).adjusted(-3, -1, 3, 1), 3, 3);
+  painter.setBrush(QColor(0, 0, 0, 150));
+  painter.drawRoundedRect(place.adjusted(-3, -1, 3, 1), 3, 3);
   painter.setPen(color);
-  painter.drawText(box, flags, text);
+  painter.drawText(place, Qt::AlignCenter | Qt::TextDontClip, text);
 }
 
 QString tip(const QString& text) {

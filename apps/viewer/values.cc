@@ -43,9 +43,7 @@ QString number_text(double number, int digits) {
   return QString::number(number + 0.0, 'g', digits);
 }
 
-QString title_of(const QString& key) {
-  return key.left(1).toUpper() + key.mid(1).replace('_', ' ').replace(QRegularExpression("(?<=\\w)-"), " ");
-}
+QString title_of(const QString& key) { return key.left(1).toUpper() + key.mid(1).replace('_', ' ').replace('-', ' '); }
 
 QColor shown_color(Rgb linear) {
   static const QColorTransform kEncode =

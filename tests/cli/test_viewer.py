@@ -26,7 +26,7 @@ def place(tmp_path_factory):
 @pytest.fixture
 def view(place, tmp_path_factory):
     scratch = tmp_path_factory.mktemp("settings")
-    return lambda *inputs, **options: viewer(place, PROGRAM, *inputs, scratch=scratch, **options)
+    return lambda *inputs: viewer(place, PROGRAM, *inputs, scratch=scratch)
 
 
 def codes(path):
@@ -196,6 +196,20 @@ def test_a_part_of_a_mesh_is_faded(view):
 
         window.press("h")
         shows(window, lambda screen: tuple(middle_of(screen)) == (255, 0, 0))
+
+
+def test_the_colour_function_of_a_style_is_edited(view):
+    write_two_plates()
+    grey = {"color": {"points": [[-1, 1, 1, 1], [1, 1, 1, 1]]}, "opacity": "none"}
+    mesh = {"file": "plates.obj", "color": 0.25, "style": "curvature", "curvature": grey}
+    write_scene(meshes=[mesh], volumes=[], lights=[], ambient=1)
+    before = middle_of(render("scene.json"))[0]
+    with view("scene.json") as window:
+        window.click(window.at("colour function", 0.5, 0.2))  # A plate is flat, which is the middle of the axis.
+        window.settled(lambda s: s["title"] == "scene.json* — Sfumato")
+        _, (kappa, factor, *_), _ = save_as(window, "edited.json")["meshes"][0]["curvature"]["color"]["points"]
+    assert abs(kappa) < 0.02 and factor > 2
+    assert middle_of(render("edited.json"))[0] == pytest.approx(before * factor, rel=0.03)
 
 
 def test_bad_input_leaves_the_scene_and_closing_asks(view):
