@@ -24,7 +24,8 @@ void run_view(const std::vector<std::string>& inputs) {
       std::filesystem::read_symlink("/proc/self/exe").replace_filename("sfumato-viewer");
   if (!std::filesystem::exists(viewer)) {
     throw std::runtime_error(
-        "the viewer was not built; install Qt 6 (qt6-base-dev) and build again, or use `sfumato render`");
+        "the viewer is not installed; install sfumato-viewer, or Qt 6 (qt6-base-dev) and build again, or use "
+        "`sfumato render`");
   }
   std::vector<std::string> words{viewer.string(), "--"};
   words.insert(words.end(), inputs.begin(), inputs.end());

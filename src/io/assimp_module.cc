@@ -131,7 +131,9 @@ class PartCollector {
 
     unsigned uv_set = 0;
     if (aiString mode; material.Get(AI_MATKEY_GLTF_ALPHAMODE, mode) == AI_SUCCESS) {
-      if (imported.has_material) read_gltf_material(material, mode.C_Str(), imported, uv_set);
+      // For parts that have no material, assimp appends one of rough metal. They are left matte instead.
+      const bool appended = name.length == 0 && &material == scene_->mMaterials[scene_->mNumMaterials - 1];
+      if (imported.has_material && !appended) read_gltf_material(material, mode.C_Str(), imported, uv_set);
     } else {
       imported.part.opacity = number(material, AI_MATKEY_OPACITY, 1);
       imported.opacity_texture = texture(material, aiTextureType_OPACITY, uv_set);

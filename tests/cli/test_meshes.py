@@ -272,6 +272,12 @@ def test_a_gltf_material_reflects_by_burleys_brdf(metallic):
     assert decibels(*pictures) > 45
 
 
+def test_a_gltf_part_without_a_material_is_matte():
+    bare = [{"primitives": [{"attributes": {"POSITION": 0}}]}]
+    write_glb("plate.glb", quad(), {"name": "unused"}, meshes=bare)
+    assert np.allclose(picture_of({"file": "plate.glb"}, lights=[HEAD_ON])[..., :3], 1, rtol=1e-3)
+
+
 def test_an_environment_lights_layers_as_in_the_reference():
     write_obj("both.obj", floor=quad(-1), ball=sphere(0.9, steps=16))
     mesh = {"file": "both.obj", "parts": [{"name": "ball", "opacity": 0.3}]}
