@@ -10,6 +10,9 @@ PEERS = build/venv/bench
 PYTHON_TOOLS = build/venv/python
 CXX_FILES = $(shell find apps examples include python src tests -name '*.cc' -o -name '*.h')
 
+# Some libraries that the tests load reset the locale.
+export PYTHONUTF8 = 1
+
 # The wheel's build then reuses what has been compiled.
 export CCACHE_BASEDIR = $(CURDIR)
 

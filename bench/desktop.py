@@ -76,7 +76,7 @@ class Viewer:
 
     @property
     def state(self) -> State:
-        return dict(json.loads(self.trace.read_text())) if self.trace.exists() else {}
+        return dict(json.loads(self.trace.read_bytes())) if self.trace.exists() else {}
 
     def until(self, holds: Callable[[State], object]) -> State:
         """The first state in which it holds. A key that is not there yet counts as no."""

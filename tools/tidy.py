@@ -31,7 +31,7 @@ def files_read() -> dict[Path, list[Path]]:
     """For each source, itself and every header that the compiler last read for it."""
     records = output_of("ninja", "-C", BUILD, "-t", "deps").split("\n\n")
     lists = ([BUILD / line.strip() for line in record.splitlines() if line.startswith(" ")] for record in records)
-    return {files[0]: files for files in lists if files}
+    return {files[0].resolve(): files for files in lists if files}
 
 
 def passes(source: Path, command: str, files: list[Path], version: str) -> bool:
@@ -61,7 +61,7 @@ def main() -> int:
     PASSED.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         results = list(
-            pool.map(lambda source: passes(source, commands[source], files.get(source, []), version), sources)
+            pool.map(lambda source: passes(source, commands[source], files.get(source.resolve(), []), version), sources)
         )
     print(f"clang-tidy: {sum(results)} of {len(results)} sources are clean")
     return 0 if all(results) else 1

@@ -20,8 +20,8 @@ def scenes_and_references(session: Session) -> dict[str, tuple[Path, Path]]:
         folder = session.samples / "acceptance"
         return {name: (folder / f"{name}.json", folder / f"reference/{name}.exr") for name in SCENES}
     scene = session.new_file(".json")
-    plain = ("--set", "image.samples=1", "--set", "image.background=transparent")
-    plain += ("--set", "multiple_scattering=false", "--set", f"lights=[{SUN}]")
+    changes = ("image.samples=1", "image.background=transparent", "multiple_scattering=false", f"lights=[{SUN}]")
+    plain = [f"--set={change}" for change in changes]
     session.render("demo:cloud", "draft", *session.size_option, *plain, "--save-scene", str(scene))
     return {"demo:cloud": (scene, session.sparse_reference(scene))}
 

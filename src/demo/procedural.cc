@@ -1,6 +1,7 @@
 #include "demo/procedural.h"
 
 #include "core/error.h"
+#include "core/memory.h"
 #include "demo/shapes.h"
 
 namespace sfumato {
@@ -45,6 +46,8 @@ std::map<std::string, Grid> procedural_volume(const std::string& shape, double v
   if (std::isnan(voxels) || voxels < kLeastProceduralVoxels || voxels > kMostProceduralVoxels) {
     refuse("{} voxels is out of range; ask for {} to {}", voxels, kLeastProceduralVoxels, kMostProceduralVoxels);
   }
+  constexpr double kBytesPerVoxel = 3;
+  require_memory(kBytesPerVoxel * voxels, "a volume of so many voxels", "ask for fewer");
   return maker_of(kVolumes, shape)(voxels);
 }
 

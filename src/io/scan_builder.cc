@@ -6,6 +6,7 @@
 #include <span>
 
 #include "core/error.h"
+#include "core/memory.h"
 #include "image/blackbody.h"
 
 namespace sfumato {
@@ -28,9 +29,9 @@ constexpr int bias() {
 template <class Code>
 std::unique_ptr<Code[]> allocate(const std::string& name, std::size_t count) {
   const std::size_t page_bytes = sysconf(_SC_PAGESIZE);
-  const std::size_t memory_bytes = sysconf(_SC_PHYS_PAGES) * page_bytes;
   std::size_t bytes = count * sizeof(Code);
-  std::unique_ptr<Code[]> codes(bytes < memory_bytes ? new (std::nothrow) Code[count] : nullptr);
+  std::unique_ptr<Code[]> codes(static_cast<double>(bytes) < available_memory_bytes() ? new (std::nothrow) Code[count]
+                                                                                      : nullptr);
   if (!codes) {
     refuse("{}: its voxels need {:.1f} GB, which is more memory than there is; crop or shrink the scan", name,
            static_cast<double>(bytes) / kBytesPerGigabyte);

@@ -1,5 +1,7 @@
 #include "io/vdb_field.h"
 
+#include "core/memory.h"
+
 namespace sfumato::vdb {
 namespace {
 
@@ -49,6 +51,7 @@ Blocks list_blocks(const Tree& tree, const Conversion& convert, int component) {
   if (count > kMaxFieldBricks) {
     refuse("it has {:.0f} blocks of 8x8x8 voxels, and the limit is {}; resample it", count, kMaxFieldBricks);
   }
+  require_memory(static_cast<double>(tree.leaves().size()) * kBrickPoints * sizeof(std::uint16_t), "it", "resample it");
   Blocks blocks;
   for (const Tree::Leaf& leaf : tree.leaves()) blocks.places.push_back(leaf.place);
   for (const Tree::Tile& tile : tree.tiles()) {

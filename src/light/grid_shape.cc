@@ -70,6 +70,7 @@ std::vector<Group> merged(const std::vector<Group>& parts) {
 
 std::vector<GridShape> plan_grids(const Stage& stage, double most_nodes) {
   std::vector<Group> parts;
+  parts.reserve(stage.media.size() + stage.emitters.size());
   for (const Medium& medium : stage.media) parts.push_back(group_of(*medium.density, medium.world_from_index));
   for (const Emitter& emitter : stage.emitters) parts.push_back(group_of(*emitter.field, emitter.world_from_index));
   Group whole;

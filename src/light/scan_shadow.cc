@@ -6,6 +6,8 @@
 
 #include <utility>
 
+#include "scan/coarse_scan.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "light/scan_shadow.cc"
 #include <hwy/foreach_target.h>
@@ -133,28 +135,10 @@ namespace {
 // A cell thicker than this would cast no darker a shadow, and would spill it onto its own surface.
 constexpr double kThickestCell = 4;
 
-// Voxels in a cell along each axis. The shortest side grows first, so cells end up nearly cubes.
-Int3 choose_factor(const ScanVolume& volume, double most_cells) {
-  const Int3 size = volume.scan->size();
-  Int3 factor = Int3::all(1);
-  while (static_cast<double>(volume.scan->layout().voxel_count()) > most_cells * factor.x * factor.y * factor.z) {
-    Vec3 shortness;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (factor[axis] >= size[axis]) continue;
-      shortness[axis] = 1 / (length(volume.world_from_voxel.column(axis)) * (factor[axis] + 0.5));
-    }
-    ++factor[main_axis(shortness)];
-  }
-  return factor;
-}
-
 ExtinctionGrid average_extinction(const ScanVolume& volume, const ClassifiedScan& classified, double most_cells) {
-  const Int3 factor = choose_factor(volume, most_cells);
-  const Vec3 scale = factor.as<double>();
-  ExtinctionGrid grid;
-  for (int axis = 0; axis < 3; ++axis) grid.size[axis] = (volume.scan->size()[axis] - 1) / factor[axis] + 1;
-  grid.world_from_cell =
-      volume.world_from_voxel * Affine::translation((scale - Vec3::all(1)) / 2) * Affine::scaling(scale);
+  const Coarsening cells(volume.scan->size(), volume.world_from_voxel, most_cells);
+  const Int3 factor = cells.factor;
+  ExtinctionGrid grid{cells.size, volume.world_from_voxel * cells.voxel_from_cell};
   grid.values.resize(grid.index_of(0, 0, grid.size.z));
   tbb::parallel_for(0, grid.size.z, [&](int z) {
     HWY_DYNAMIC_DISPATCH(average_slice)(volume, classified, factor, z, grid);

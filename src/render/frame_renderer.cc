@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "core/error.h"
+#include "core/memory.h"
 #include "core/stopwatch.h"
 #include "core/threads.h"
 #include "render/film.h"
@@ -11,7 +13,6 @@
 #include "render/stage_preparation.h"
 #include "render/tile_scheduler.h"
 #include "render/view_pass.h"
-#include "sfumato/error.h"
 #include "simd/dispatch.h"
 
 namespace sfumato {
@@ -59,6 +60,13 @@ Stage lit_only_by(Stage stage, const std::string& layer) {
   return stage;
 }
 
+void require_picture_memory(const Region& exposed, std::size_t layers, const Picture& reused) {
+  const double floats = static_cast<double>(exposed.width) * exposed.height * (layers > 0 ? 8 + 3 * layers : 4);
+  require_memory((floats - static_cast<double>(reused.rgba.capacity())) * sizeof(float),
+                 fmt::format("a picture of {}x{}", exposed.width, exposed.height),
+                 "make it smaller, or render it in regions");
+}
+
 Layer colour_layer(const std::string& name, const std::vector<float>& rgba) {
   Layer layer{{name + ".R", name + ".G", name + ".B"}, {}};
   layer.values.reserve(rgba.size() / 4 * 3);
@@ -100,6 +108,7 @@ struct FrameRenderer::Memory {
       for (const Environment& sky : instants.front().environments) names.insert(sky.layer);
       layer_names.assign(names.begin(), names.end());
     }
+    require_picture_memory(exposed, layer_names.size(), picture);
     Instants beauty;
     std::vector<Instants> layers(layer_names.size());
     Stage stage;

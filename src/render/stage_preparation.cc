@@ -2,11 +2,13 @@
 
 #include "field/resample.h"
 #include "image/environment_map.h"
+#include "scan/coarse_scan.h"
 
 namespace sfumato {
 namespace {
 
 constexpr std::uint64_t kMostDraftVoxels = 700'000;
+constexpr double kMostDraftScanVoxels = 3e6;
 
 // The origin, unless the stage is small and far from it. It moves in large steps, so that an edit seldom moves it.
 Vec3 working_origin(const Stage& stage) {
@@ -60,8 +62,19 @@ Stage StagePreparation::prepare(const Stage& stage, Quality quality, const Stage
   if (quality == Quality::kDraft && !stage.march.samples_per_voxel) {
     for (Medium& medium : ready.media) coarsen(medium.density, medium.world_from_index);
     for (Emitter& emitter : ready.emitters) coarsen(emitter.field, emitter.world_from_index);
+    for (ScanVolume& scan : ready.scans) coarsen(scan);
   }
   return ready;
+}
+
+void StagePreparation::coarsen(ScanVolume& volume) {
+  // Greys are read for their values, and labels cannot be averaged.
+  if (volume.mode != ScanMode::kVolume || !volume.slices.empty() || volume.tint) return;
+  const Coarsening cells(volume.scan->size(), volume.world_from_voxel, kMostDraftScanVoxels);
+  if (cells.factor == Int3::all(1)) return;
+  volume.scan = coarse_scans_.get(Dependencies(volume.scan, cells.factor),
+                                  [&] { return std::make_shared<Scan>(coarsened(*volume.scan, cells)); });
+  volume.world_from_voxel = volume.world_from_voxel * cells.voxel_from_cell;
 }
 
 void StagePreparation::coarsen(std::shared_ptr<const Field>& field, Affine& world_from_index) {
@@ -87,6 +100,7 @@ std::shared_ptr<SolidTracer> StagePreparation::solid_tracer(const Stage& stage) 
 
 void StagePreparation::sweep() {
   coarse_grids_.sweep();
+  coarse_scans_.sweep();
   tracers_.sweep();
 }
 

@@ -23,8 +23,10 @@ class StagePreparation {
 
  private:
   void coarsen(std::shared_ptr<const Field>& field, Affine& world_from_index);
+  void coarsen(ScanVolume& volume);
 
   Memo<Grid> coarse_grids_;
+  Memo<Scan> coarse_scans_;
   Memo<SolidTracer> tracers_;
 };
 

@@ -9,7 +9,7 @@ namespace {
 constexpr double kWidestBlurVoxels = 6;
 
 std::vector<float> gaussian_taps(double sigma) {
-  const auto reach = static_cast<int>(2.5 * sigma + 0.5);
+  const auto reach = static_cast<int>(std::lround(2.5 * sigma));
   std::vector<float> taps;
   for (int i = -reach; i <= reach; ++i)
     taps.push_back(i == 0 ? 1 : static_cast<float>(std::exp(-0.5 * i * i / (sigma * sigma))));

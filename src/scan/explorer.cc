@@ -9,7 +9,19 @@
 
 namespace sfumato {
 
-using namespace diffusion;
+using diffusion::Cell;
+using diffusion::color_by_fluence;
+using diffusion::color_by_irradiance;
+using diffusion::Conductivity;
+using diffusion::Emitter;
+using diffusion::FluenceGrid;
+using diffusion::is_within;
+using diffusion::kBrickCells;
+using diffusion::kFaceSteps;
+using diffusion::source_voxels;
+using diffusion::SteadySolver;
+using diffusion::Structure;
+using diffusion::VoxelSources;
 
 namespace {
 

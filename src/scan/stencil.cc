@@ -9,7 +9,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
 
-using namespace diffusion;
+using diffusion::Coefficients;
+using diffusion::kBitsOfOne;
+using diffusion::kBrickCells;
+using diffusion::kBrickEdge;
+using diffusion::kCellStrides;
+using diffusion::kResistanceShift;
+using diffusion::Neighbourhood;
+using diffusion::place_of_cell;
+using diffusion::Resistance;
 
 namespace {
 

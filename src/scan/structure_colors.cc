@@ -9,7 +9,9 @@ namespace sfumato {
 
 namespace {
 
-using namespace diffusion;
+using diffusion::Cell;
+using diffusion::FluenceGrid;
+using diffusion::for_each_place;
 
 Rgb linear(Rgb display) {
   return {linear_from_srgb(display.x), linear_from_srgb(display.y), linear_from_srgb(display.z)};

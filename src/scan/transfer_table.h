@@ -27,7 +27,7 @@ class TransferTable {
   [[nodiscard]] float levels_per_code() const { return levels_per_code_; }
   [[nodiscard]] float level_at_zero() const { return level_at_zero_; }
   [[nodiscard]] float last_level() const { return last_level_; }
-  [[nodiscard]] int level_of(float code) const {
+  [[nodiscard]] int level_of(float code) const {  // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is not negative.
     return static_cast<int>(std::clamp(code * levels_per_code_ + level_at_zero_, 0.0F, last_level_) + 0.5F);
   }
 

@@ -134,8 +134,9 @@ ScreenPolygon TriangleBins::clipped(const ScreenVertex* vertices, const Corners&
   for (const Vec3& point : std::span(points).first(count)) {
     // A triangle through the eye is seen edge on.
     const double guard = 1.01 * kGuardPixels * (parallel_ ? 1 : point.z);
-    if (!(parallel_ || point.z > 1e-13 * deepest) || !(std::abs(point.x) < guard && std::abs(point.y) < guard))
-      return {};
+    const bool drawable =
+        (parallel_ || point.z > 1e-13 * deepest) && std::abs(point.x) < guard && std::abs(point.y) < guard;
+    if (!drawable) return {};
     polygon.corners[polygon.count++] = snap(point);
   }
   return polygon;

@@ -46,7 +46,10 @@ TEST(Procedural, EveryMeshAndTextureIsWhole) {
   for (const std::string& shape : procedural_mesh_shapes()) {
     const Mesh mesh = procedural_mesh(shape);
     EXPECT_TRUE(std::isnormal(mesh.bounds.radius())) << shape;
-    EXPECT_EQ(mesh.parts.at(0).colors.size(), mesh.parts.at(0).positions.size()) << shape;
+    for (const MeshPart& part : mesh.parts) {
+      EXPECT_FALSE(part.triangles.empty()) << shape;
+      EXPECT_TRUE(part.colors.empty() || part.colors.size() == part.positions.size()) << shape;
+    }
   }
   for (const std::string& shape : procedural_texture_shapes()) {
     const Texture texture = procedural_texture(shape);

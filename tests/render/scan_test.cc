@@ -307,6 +307,18 @@ TEST(Scans, EditsGiveThePictureThatANewRendererWould) {
   }
 }
 
+TEST(Scans, ADraftOfALargeScanIsCoarserAndInTheSamePlace) {
+  Stage stage = organ_stage(ScanShading::kNone);
+  stage.scans = {volume_of(scan_of<std::uint8_t>({251, 243, 101}, organs), shell_and_core())};
+  Picture draft;
+  Picture preview;
+  const auto samples = [&](Quality quality, Picture& picture) {
+    return FrameRenderer().render({&stage, 1}, {.quality = quality}, picture).view_samples;
+  };
+  EXPECT_LT(samples(Quality::kDraft, draft), samples(Quality::kPreview, preview));
+  EXPECT_GT(decibels(draft, preview), 45);
+}
+
 TEST(Scans, OrbitingMakesNoShadowsAgain) {
   Stage stage = organ_stage(ScanShading::kShadows);
   FrameRenderer renderer;

@@ -166,8 +166,8 @@ TEST_F(Look, EveryDemoLoads) {
     SceneDocument demo = open_inputs({name});
     if (demo.has("volumes.0.procedural")) demo.set("volumes.0.procedural.voxels", "5000");
     const Stage loaded = stage(demo);
-    EXPECT_FALSE(loaded.lights.empty() || (loaded.media.empty() && loaded.fogs.empty() && loaded.scans.empty()))
-        << name;
+    EXPECT_GT(loaded.lights.size() + loaded.environments.size(), 0) << name;
+    EXPECT_GT(loaded.media.size() + loaded.fogs.size() + loaded.scans.size() + loaded.solids.size(), 0) << name;
   }
   EXPECT_THAT(warnings, IsEmpty());
 }
