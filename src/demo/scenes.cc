@@ -15,7 +15,7 @@ constexpr const char* kCloud = R"({
   "version": 1,
   "image": {"background": "environment"},
   "camera": {"position": [1, -2.2, 16], "look_at": [0.1, 2.35, 0], "fov": 24},
-  "lights": [{"type": "environment", "daylight": {"sun_height": 26, "haze": 0.6}, "rotation": 108, "scale": 1.7}],
+  "lights": [{"type": "environment", "daylight": {"sun_height": 26, "haze": 0.6}, "rotation": 108, "scale": 1.3}],
   "volumes": [{"procedural": {"shape": "cloud"}, "scattering": 22, "anisotropy": 0.3, "second_lobe": {"weight": 0.3}}],
   "multiple_scattering": true
 }

@@ -180,7 +180,7 @@ class ScanBrickLighter {
       for (int v = 0; v < kVectors; ++v) {
         const Voxels& voxels = voxels_[v];
         const Float3 normal = voxels.normal * (voxels.surface * splat(1 - 2 * side));
-        light[side][v] = smooth_reflected(smooth, voxels.point, normal, zero() == zero());
+        light[side][v] = smooth_reflected(smooth, voxels.point, normal, hn::FirstN(kFloats, kLanes));
         most = hn::Max(most, greatest(light[side][v]));
       }
     }
@@ -214,7 +214,8 @@ class ScanBrickLighter {
       const Float side = hn::CopySignToAbs(voxels.surface, dot(voxels.normal, to_light));
       const Float3 away = mul_add(voxels.normal, side * splat(kShadowLiftAlongNormal),
                                   to_light * (voxels.surface * splat(kShadowLiftTowardLight)));
-      const Float optical_depth = look_up_optical_depth(map, mul_add(away, lift, voxels.point), zero() == zero());
+      const Float optical_depth =
+          look_up_optical_depth(map, mul_add(away, lift, voxels.point), hn::FirstN(kFloats, kLanes));
       shadowed |= any(optical_depth > zero());
       const Float root = square_root(hn::Min(optical_depth, splat(1023)));
       hn::StoreU(to_codes(root * splat(kShadowCodesPerRoot)), kCodes, codes.get() + v * kLanes);
@@ -245,7 +246,8 @@ class ScanBrickLighter {
     const Finish& finish = volume_.finish;
     for (int v = 0; v < kVectors; ++v) {
       Voxels& voxels = voxels_[v];
-      const Incident light = incident_light(source, voxels.point, zero() == zero(), splat(scan_.terms.voxel_size / 2));
+      const Incident light =
+          incident_light(source, voxels.point, hn::FirstN(kFloats, kLanes), splat(scan_.terms.voxel_size / 2));
       Float3 irradiance = light.irradiance;
       if (shadowed) {
         const Float3 optical_depth = optical_depths[v] + fog_toward_light(lighting, voxels.point, light);

@@ -140,7 +140,7 @@ class Layers {
     const Int cells = load(&buffer_.cell[first]);
     if (part.opaque())
       return same(hn::GatherIndex(kInts, endings_.data(), cells), hn::Iota(kInts, first + kShadeOffset));
-    if (all_in_sight()) return zero() == zero();
+    if (all_in_sight()) return hn::FirstN(kFloats, kLanes);
     return load(&buffer_.depth[first]) <= gather(reach_.data(), cells);
   }
 

@@ -21,7 +21,7 @@ HWY_INLINE void swap_where(Mask mask, Float& a, Float& b) {
 
 void insert_sheet(ViewPacket& packet, const Sheet& inserted) {
   Sheet sheet = inserted;
-  Mask moving = zero() > zero();
+  Mask moving = hn::FirstN(kFloats, 0);
   for (Sheet& held : packet.sheets) {
     moving = hn::Or(moving, sheet.depth < held.depth);
     swap_where(moving, sheet.depth, held.depth);
