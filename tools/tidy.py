@@ -55,6 +55,7 @@ def main() -> int:
 
     commands = {Path(e["file"]): e["command"] for e in json.loads((BUILD / "compile_commands.json").read_text())}
     sources = [s for s in commands if any(s.resolve().is_relative_to(path.resolve()) for path in arguments.paths)]
+    sources = [s for s in sources if not s.is_relative_to(BUILD)]  # Those are generated, or nanobind's.
     if not sources:
         parser.error("the build has no sources there")
     files, version = files_read(), output_of(CLANG_TIDY, "--version")

@@ -89,6 +89,7 @@ void add_opacity_function(Form& form) {
   const auto refresh = [&form, depths, editor] {
     std::map<double, Curve> curves = curves_by_depth(form);
     std::vector<Curve> others;
+    others.reserve(curves.size());
     for (const auto& entry : curves) others.push_back(entry.second);
     if (!curves.empty()) {  // The front and the back can always be chosen.
       curves.emplace(0, curves.begin()->second);

@@ -187,7 +187,8 @@ QLineEdit* text_field(Form& form, const Property& property) {
 
 QWidget* file_field(Form& form, const Property& property) {
   QToolButton* browse = make_icon_button("open", "Choose a file", [=, window = QPointer(&form)] {
-    const Property kept = property;  // The form may be rebuilt while the dialog is open.
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the form may be rebuilt while the dialog is open.
+    const Property kept = property;
     const QString file = QFileDialog::getOpenFileName(window->window(), "Choose a File", kept.value().toString());
     if (!file.isEmpty()) kept.set(file);
   });

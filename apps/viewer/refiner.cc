@@ -111,7 +111,7 @@ void Refiner::draw(Kind kind, const Still& still, const Extras& extras, std::uin
       image = opaque_image((is_final ? final_painter_ : other_painter_).paint(*still.staged, view, options), view);
     }
     if (generation == generation_) listeners_.picture({kind, image, milliseconds_since(start), still.serial});
-  } catch (const Cancelled&) {
+  } catch (const Cancelled&) {  // NOLINT(bugprone-empty-catch)
     // The next picture is waiting.
   } catch (const std::exception& error) {
     listeners_.fault(error.what());

@@ -18,7 +18,7 @@ namespace sfumato::python {
 namespace {
 
 namespace fs = std::filesystem;
-using namespace nb::literals;
+using nb::literals::operator""_a;
 
 constexpr std::size_t kDeepChannels = sizeof(DeepSample) / sizeof(float);
 

@@ -112,7 +112,8 @@ Staged::Staged(Facts facts, std::shared_ptr<const Contents> contents)
 std::optional<double> Staged::value_at(std::size_t scan, Vec3 point) const {
   const ScanVolume& volume = contents_->scans.at(scan).volume;
   const Vec3 voxel = volume.world_from_voxel.inverse().point(point) + Vec3::all(0.5);
-  if (!(least(voxel) >= 0 && least(volume.scan->size().as<double>() - voxel) > 0)) return std::nullopt;
+  const bool inside = least(voxel) >= 0 && least(volume.scan->size().as<double>() - voxel) > 0;
+  if (!inside) return std::nullopt;
   return volume.scan->at(floor_to_int(voxel));
 }
 

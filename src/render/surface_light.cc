@@ -100,7 +100,7 @@ void add_light(const ViewTile& tile, const LightSource& source, Reflection refle
     }
     if (layers != nullptr) {
       const bool blended = lighting.sources.size() <= kMostBlendedLights &&
-                           !(reflection.see_through && tile.view->plan.cutoff > kRoughCutoff);
+                           (!reflection.see_through || tile.view->plan.cutoff <= kRoughCutoff);
       irradiance = irradiance * look_up_layers(*layers, surface.point, surface.face_normal, light.lit, blended);
     }
     const Float3 reflected = irradiance * (reflection.glossy ? burley(surface, light.to_light, cosine) : surface.color);

@@ -45,8 +45,9 @@ bool matches(const std::string& pattern, const std::string& name) {
 
 std::string no_such_part(const std::string& pattern, const Mesh& mesh) {
   std::vector<std::string_view> names;
+  names.reserve(mesh.parts.size());
   for (const MeshPart& part : mesh.parts) names.emplace_back(part.name);
-  const std::string problem = "no part is called " + in_quotes(pattern);
+  std::string problem = "no part is called " + in_quotes(pattern);
   if (names.empty()) return problem;
   const bool is_piece =
       std::ranges::any_of(mesh.parts, [&](const MeshPart& part) { return matches('*' + pattern + '*', part.name); });
@@ -97,7 +98,7 @@ std::shared_ptr<const Mesh> cut_open(const Solid& solid, const MeshModel& model,
 std::string mesh_key(const SceneDocument& document, const MeshModel& mesh, int frame) {
   if (mesh.procedural) return "procedural mesh|" + mesh.procedural->shape;
   const fs::path input = document.resolve(mesh.file.value_or(""));
-  const std::string key = "mesh|" + file_key(input_at_frame(input, frame));
+  std::string key = "mesh|" + file_key(input_at_frame(input, frame));
   if (!mesh.level || !is_scan(input_at_frame(input, frame))) return key;
   return fmt::format("{}|{}|{}", key, *mesh.level, frame_within(input, frame));
 }
