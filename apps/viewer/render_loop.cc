@@ -6,7 +6,7 @@
 namespace sfumato::viewer {
 namespace {
 
-constexpr double kDraftMilliseconds = 26;  // Leaves time to paint the window, at 30 frames a second.
+constexpr double kDraftMilliseconds = 18;  // Leaves as long again for waiting and for painting the window.
 constexpr double kFewestPixels = 256 * 144;
 constexpr auto kStillness = std::chrono::milliseconds(120);
 
