@@ -30,12 +30,12 @@ endif()
 
 # sfumato_layer(NAME [USES layer...] [LIBRARIES target...])
 #
-# A static library of the folder's sources, except those named *_module.cc. Its headers are included as "NAME/file.h".
+# A static library of the sources under the folder, but for *_module.cc. Its headers are included as "NAME/file.h".
 # Only the headers of the layers that it USES are on its include path, so an include that points the wrong way does not
 # compile.
 function(sfumato_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;LIBRARIES")
-  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   list(FILTER sources EXCLUDE REGEX "_module\\.cc$")
   set(headers ${PROJECT_BINARY_DIR}/layers/${name})
   file(MAKE_DIRECTORY ${headers})

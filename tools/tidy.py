@@ -13,8 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "sfumato" / "clang-tidy"
-# From PyPI: unlike Debian's, it does not search system headers, which makes it ten times as fast.
-CLANG_TIDY = BUILD / "venv/lint/bin/clang-tidy"
+# Before version 21, it searches system headers too, and takes several times as long.
+CLANG_TIDY = "clang-tidy-22"
 ONE_TARGET = "--extra-arg=-DHWY_COMPILE_ONLY_SCALAR"  # A kernel is the same text for every instruction set.
 
 

@@ -1,8 +1,8 @@
 #include "sfumato/exploration.h"
 
 #include "core/threads.h"
-#include "io/scan_writer.h"
-#include "io/surface_writer.h"
+#include "io/mesh/surface_writer.h"
+#include "io/scan/scan_writer.h"
 #include "scene_document.h"
 #include "shot/exploring.h"
 

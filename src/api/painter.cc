@@ -2,7 +2,7 @@
 #include <unordered_map>
 
 #include "image/color.h"
-#include "io/views.h"
+#include "io/picture/views.h"
 #include "render/camera.h"
 #include "render/frame_renderer.h"
 #include "staged_contents.h"

@@ -9,10 +9,10 @@
 #include "core/threads.h"
 #include "image/color.h"
 #include "image/comparison.h"
-#include "io/exr_file.h"
-#include "io/picture_file.h"
-#include "io/png_file.h"
-#include "io/views.h"
+#include "io/picture/exr_file.h"
+#include "io/picture/picture_file.h"
+#include "io/picture/png_file.h"
+#include "io/picture/views.h"
 #include "sfumato/files.h"
 
 namespace sfumato {

@@ -6,7 +6,7 @@
 #include "core/stopwatch.h"
 #include "demo/scenes.h"
 #include "detail/keys.h"
-#include "io/surface_writer.h"
+#include "io/mesh/surface_writer.h"
 #include "scene/frame_pattern.h"
 #include "sfumato/exploration.h"
 #include "shot/inputs.h"

@@ -1,6 +1,5 @@
-include(pictures.cmake)
-include(volumes.cmake)
-include(scans.cmake)
-include(meshes.cmake)
+foreach(family bytes picture vdb scan dicom mesh)
+  include(${family}/libraries.cmake)
+endforeach()
 
 sfumato_layer(io USES stage scene LIBRARIES ${io_libraries})

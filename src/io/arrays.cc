@@ -6,7 +6,7 @@
 
 #include "core/error.h"
 #include "field/blocks.h"
-#include "io/scan_builder.h"
+#include "io/scan/scan_builder.h"
 #include "surface/normals.h"
 
 namespace sfumato {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "light/light_grid.h"
+#include "light/smooth/light_grid.h"
 
 namespace sfumato {
 

@@ -8,7 +8,7 @@
 #endif
 
 #include "light/light_source.h"
-#include "light/maps-inl.h"
+#include "light/maps/maps-inl.h"
 #include "simd/math-inl.h"
 
 HWY_BEFORE_NAMESPACE();

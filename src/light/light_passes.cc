@@ -1,6 +1,6 @@
 #include "light/light_passes.h"
 
-#include "light/smooth_light.h"
+#include "light/smooth/smooth_light.h"
 
 namespace sfumato {
 namespace {

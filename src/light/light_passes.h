@@ -6,10 +6,10 @@
 
 #include "light/light_source.h"
 #include "light/lit_volume.h"
+#include "light/maps/solid_shadows.h"
 #include "light/memo.h"
-#include "light/scan_passes.h"
-#include "light/smooth_plan.h"
-#include "light/solid_shadows.h"
+#include "light/scan/scan_passes.h"
+#include "light/smooth/smooth_plan.h"
 
 namespace sfumato {
 

@@ -3,9 +3,9 @@
 #include <memory>
 #include <vector>
 
+#include "light/maps/shadow_map.h"
+#include "light/maps/transmittance_map.h"
 #include "light/phase.h"
-#include "light/shadow_map.h"
-#include "light/transmittance_map.h"
 #include "stage/stage.h"
 
 namespace sfumato {

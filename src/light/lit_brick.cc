@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "light/smooth_light.h"
+#include "light/smooth/smooth_light.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "light/lit_brick.cc"
@@ -10,7 +10,7 @@
 
 #include "light/incident-inl.h"
 #include "light/lit_brick-inl.h"
-#include "light/smooth_light-inl.h"
+#include "light/smooth/smooth_light-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {

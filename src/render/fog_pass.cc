@@ -3,13 +3,13 @@
 
 #include <bit>
 
-#include "light/smooth_light.h"
+#include "light/smooth/smooth_light.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/fog_pass.cc"
 #include <hwy/foreach_target.h>
 
-#include "light/smooth_light-inl.h"
+#include "light/smooth/smooth_light-inl.h"
 #include "render/view_tile-inl.h"
 
 HWY_BEFORE_NAMESPACE();

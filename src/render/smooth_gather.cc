@@ -4,14 +4,14 @@
 
 #include <numeric>
 
-#include "light/smooth_light.h"
+#include "light/smooth/smooth_light.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/smooth_gather.cc"
 #include <hwy/foreach_target.h>
 
-#include "light/grid_march-inl.h"
-#include "light/smooth_light-inl.h"
+#include "light/smooth/grid_march-inl.h"
+#include "light/smooth/smooth_light-inl.h"
 #include "render/sky-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -4,14 +4,14 @@
 
 #include "field/traversal.h"
 #include "render/camera.h"
-#include "render/layer_view.h"
+#include "render/surface/layer_view.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/view_pass.cc"
 #include <hwy/foreach_target.h>
 
-#include "render/sheets-inl.h"
 #include "render/sky-inl.h"
+#include "render/surface/sheets-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {

@@ -9,8 +9,8 @@
 #define HWY_TARGET_INCLUDE "render/volume_march.cc"
 #include <hwy/foreach_target.h>
 
-#include "render/scan_sampler-inl.h"
-#include "render/sheets-inl.h"
+#include "render/scan/scan_sampler-inl.h"
+#include "render/surface/sheets-inl.h"
 #include "render/volume_sampler-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -10,7 +10,7 @@
 #include <hwy/foreach_target.h>
 
 #include "light/lit_brick-inl.h"
-#include "light/smooth_light-inl.h"
+#include "light/smooth/smooth_light-inl.h"
 #include "render/volume_sampler-inl.h"
 
 HWY_BEFORE_NAMESPACE();

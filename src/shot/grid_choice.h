@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "io/vdb_file.h"
+#include "io/vdb/vdb_file.h"
 
 // Which of a file's grids to use when the scene names none. Each is null if nothing suits.
 

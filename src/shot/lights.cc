@@ -4,7 +4,7 @@
 #include <set>
 
 #include "image/daylight.h"
-#include "io/texture_file.h"
+#include "io/picture/texture_file.h"
 #include "scene/frame_pattern.h"
 #include "shot/sources.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/files.h"
-#include "io/transfer_file.h"
+#include "io/transfer/transfer_file.h"
 #include "shot/framing.h"
 #include "shot/glow.h"
 #include "shot/lights.h"

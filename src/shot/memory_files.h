@@ -7,7 +7,7 @@
 #include <variant>
 
 #include "field/field.h"
-#include "io/scan_file.h"
+#include "io/scan/scan_file.h"
 #include "shot/assets.h"
 #include "surface/mesh.h"
 

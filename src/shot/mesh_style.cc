@@ -3,7 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "image/color.h"
-#include "io/texture_file.h"
+#include "io/picture/texture_file.h"
 #include "scene/frame_pattern.h"
 #include "shot/sources.h"
 #include "surface/style.h"

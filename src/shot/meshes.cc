@@ -3,7 +3,7 @@
 #include <fnmatch.h>
 
 #include "demo/procedural.h"
-#include "io/mesh_file.h"
+#include "io/mesh/mesh_file.h"
 #include "scan/isosurface.h"
 #include "scene/frame_pattern.h"
 #include "scene/wording.h"

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "io/scan_file.h"
-#include "io/transfer_file.h"
+#include "io/scan/scan_file.h"
+#include "io/transfer/transfer_file.h"
 #include "scan/scan_survey.h"
 #include "scene/document.h"
 #include "shot/assets.h"

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "demo/procedural.h"
-#include "io/mesh_file.h"
-#include "io/texture_file.h"
+#include "io/mesh/mesh_file.h"
+#include "io/picture/texture_file.h"
 #include "scene/frame_pattern.h"
 #include "scene/wording.h"
 #include "shot/grid_choice.h"

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "io/vdb_file.h"
+#include "io/vdb/vdb_file.h"
 #include "scene/document.h"
 #include "shot/assets.h"
 

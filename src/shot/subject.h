@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "io/vdb_file.h"
+#include "io/vdb/vdb_file.h"
 #include "scan/scan_survey.h"
 #include "scene/document.h"
 #include "shot/assets.h"

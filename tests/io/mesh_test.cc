@@ -4,7 +4,7 @@
 #include <bit>
 #include <fstream>
 
-#include "io/mesh_file.h"
+#include "io/mesh/mesh_file.h"
 #include "support/scratch_folder.h"
 
 namespace sfumato {

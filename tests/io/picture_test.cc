@@ -10,10 +10,10 @@
 #include <random>
 
 #include "core/files.h"
-#include "io/exr_file.h"
-#include "io/picture_file.h"
-#include "io/png_file.h"
-#include "io/texture_file.h"
+#include "io/picture/exr_file.h"
+#include "io/picture/picture_file.h"
+#include "io/picture/png_file.h"
+#include "io/picture/texture_file.h"
 #include "sfumato/error.h"
 #include "support/scratch_folder.h"
 

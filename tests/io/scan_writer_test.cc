@@ -1,11 +1,11 @@
-#include "io/scan_writer.h"
+#include "io/scan/scan_writer.h"
 
 #include <gtest/gtest.h>
 #include <nifti/nifti1.h>
 
 #include <fstream>
 
-#include "io/scan_file.h"
+#include "io/scan/scan_file.h"
 #include "support/scratch_folder.h"
 
 namespace sfumato {

@@ -2,7 +2,7 @@
 
 #include "core/files.h"
 #include "image/color.h"
-#include "io/scan_writer.h"
+#include "io/scan/scan_writer.h"
 #include "scan/presets.h"
 #include "shot_fixture.h"
 

@@ -1,5 +1,0 @@
-find_package(assimp REQUIRED)
-find_package(nlohmann_json REQUIRED)
-
-list(APPEND io_libraries nlohmann_json::nlohmann_json)
-sfumato_module(assimp SOURCES assimp_module.cc USES surface LIBRARIES assimp::assimp)

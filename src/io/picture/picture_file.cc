@@ -1,0 +1,98 @@
+#include "io/picture/picture_file.h"
+
+#include <stb_image.h>
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+
+#include "core/error.h"
+#include "core/files.h"
+#include "io/picture/exr_file.h"
+
+namespace sfumato {
+namespace {
+
+constexpr std::int64_t kLongestSide = 65'536;
+constexpr std::int64_t kMostPixels = std::int64_t{16'384} * 16'384;
+constexpr std::int64_t kMostPixelsPerByte = 100'000;  // A blank picture under the best compression has a few thousand.
+constexpr std::size_t kMostFileBytes = std::numeric_limits<int>::max();
+
+// stb fills a file that ends early with zeros and says nothing, so it reads through this, which notices.
+struct StbSource {
+  std::string_view rest;
+  bool ran_out = false;
+
+  static int read(void* user, char* data, int size) {
+    auto& source = *static_cast<StbSource*>(user);
+    const std::size_t count = source.rest.copy(data, size);
+    source.rest.remove_prefix(count);
+    if (count > 0 || size == 0) return static_cast<int>(count);
+    source.ran_out = true;
+    *data = '\n';  // On zeros, its Radiance reader would never stop.
+    return 1;
+  }
+  static void skip(void* user, int count) {
+    std::string_view& rest = static_cast<StbSource*>(user)->rest;
+    rest.remove_prefix(std::min<std::size_t>(count, rest.size()));
+  }
+  static int at_end(void* user) { return static_cast<int>(static_cast<StbSource*>(user)->rest.empty()); }
+};
+
+template <class Value>
+using StbLoad = Value* (*)(const stbi_io_callbacks*, void*, int*, int*, int*, int);
+
+template <class Value>
+Picture decode_with(StbLoad<Value> load, float white, std::string_view bytes, const std::string& name) {
+  constexpr std::size_t kProbedBytes = 128;  // Guessing the format may read this far, even in a whole file.
+  const stbi_io_callbacks callbacks{StbSource::read, StbSource::skip, StbSource::at_end};
+  StbSource source{bytes};
+  Picture picture;
+  const std::unique_ptr<Value, void (*)(void*)> values(
+      load(&callbacks, &source, &picture.width, &picture.height, nullptr, 4), stbi_image_free);
+  if (!values || (source.ran_out && bytes.size() > kProbedBytes)) {
+    refuse("{}: the picture is truncated or damaged; export or copy it again", name);
+  }
+  picture.rgba.resize(std::size_t{4} * picture.width * picture.height);
+  std::transform(values.get(), values.get() + picture.rgba.size(), picture.rgba.begin(),
+                 [white](Value value) { return static_cast<float>(value) / white; });
+  return picture;
+}
+
+}  // namespace
+
+void check_picture_size(std::int64_t width, std::int64_t height, std::size_t file_bytes, const std::string& name) {
+  if (width < 1 || height < 1 || width > kLongestSide || height > kLongestSide || width * height > kMostPixels) {
+    refuse("{}: a picture of {}x{} is past the limit of {} pixels, {} on a side; use a smaller one", name, width,
+           height, kMostPixels, kLongestSide);
+  }
+  if (width * height / kMostPixelsPerByte > static_cast<std::int64_t>(file_bytes)) {
+    refuse("{}: the picture is truncated: {} bytes cannot hold {}x{} pixels; export or copy it again", name, file_bytes,
+           width, height);
+  }
+}
+
+StoredPicture decode_picture(std::string_view bytes, const std::string& name) {
+  if (bytes.size() >= kMostFileBytes) refuse("{}: the file is past the limit of 2 GB; use a smaller picture", name);
+  if (is_exr(bytes)) return {decode_exr(bytes, name), 0};
+
+  const auto* data = reinterpret_cast<const stbi_uc*>(bytes.data());
+  const int size = static_cast<int>(bytes.size());
+  int width = 0;
+  int height = 0;
+  if (stbi_info_from_memory(data, size, &width, &height, nullptr) == 0) {
+    refuse("{}: is not a readable EXR, PNG, JPEG, TGA, BMP or Radiance HDR picture; export it as one of those", name);
+  }
+  check_picture_size(width, std::abs(std::int64_t{height}), bytes.size(), name);  // A top-down BMP's is negative.
+  if (stbi_is_hdr_from_memory(data, size) != 0) return {decode_with(stbi_loadf_from_callbacks, 1, bytes, name), 0};
+  if (stbi_is_16_bit_from_memory(data, size) != 0) {
+    return {decode_with(stbi_load_16_from_callbacks, 65'535, bytes, name), 16};
+  }
+  return {decode_with(stbi_load_from_callbacks, 255, bytes, name), 8};
+}
+
+StoredPicture read_picture(const std::filesystem::path& path) {
+  return decode_picture(read_start(path, kMostFileBytes), path.string());
+}
+
+}  // namespace sfumato
