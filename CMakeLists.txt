@@ -4,6 +4,7 @@ project(sfumato VERSION 0.1.0 LANGUAGES C CXX)
 option(SFUMATO_TESTS "Build the tests" ON)
 option(SFUMATO_VIEWER "Build the viewer, if Qt 6 is there" ON)
 option(SFUMATO_PYTHON "Build the Python module, as pip does" OFF)
+option(SFUMATO_FUZZER "Build the fuzzer of the readers; needs Clang" OFF)
 set(SFUMATO_SKIP_TARGETS "" CACHE STRING "Highway targets not to compile, for a quicker build: HWY_SSE4;HWY_AVX2")
 
 include(cmake/Layers.cmake)

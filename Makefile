@@ -80,11 +80,23 @@ format: $(LINTERS)/installed
 	@clang-format-16 -i $(CXX_FILES)
 	$(LINTERS)/bin/ruff format
 
-sanitize:
-	@tools/install-packages build test
+sanitized:
+	@tools/install-packages build test sanitize
 	cmake --preset sanitize --log-level=WARNING
+
+# The layers that read files or hold the pointers and indices of rendering.
+sanitize-core: sanitized
+	cmake --build --preset sanitize --parallel $(JOBS) --target $(CORE_LAYERS:%=%_test)
+	ctest --preset sanitize --parallel $(JOBS) $(addprefix -L ,)
+
+sanitize: sanitized
 	cmake --build --preset sanitize --parallel $(JOBS)
 	ctest --preset sanitize --parallel $(JOBS)
+
+# FUZZ may be such as "--seconds 600 'scan-*.dcm'".
+fuzz: sanitized
+	cmake --build --preset sanitize --parallel $(JOBS) --target fuzzer
+	$(PYTHON) tests/fuzz/fuzz.py $(FUZZ)
 
 # SECTIONS chooses among those that `python3 -m bench --help` lists.
 bench: everything $(PEERS)/installed

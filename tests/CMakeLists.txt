@@ -20,3 +20,5 @@ foreach(layer ${folders})
     gtest_discover_tests(${layer}_test DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${layer})
   endif()
 endforeach()
+
+add_subdirectory(fuzz)

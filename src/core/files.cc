@@ -6,12 +6,12 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cctype>
 #include <cerrno>
 #include <stdexcept>
 #include <system_error>
 
 #include "core/error.h"
+#include "core/text.h"
 
 namespace sfumato {
 namespace {
@@ -41,9 +41,8 @@ class Descriptor {
 };
 
 std::string reason(int error) {
-  std::string text = std::generic_category().message(error);
-  text[0] = static_cast<char>(std::tolower(static_cast<unsigned char>(text[0])));
-  return text;
+  const std::string text = std::generic_category().message(error);
+  return lowercase(text.substr(0, 1)) + text.substr(1);
 }
 
 // A path that cannot hold a file is the user's to mend; a failing disk is not bad input.
@@ -81,11 +80,7 @@ fs::path prepare_target(const fs::path& path) {
 
 }  // namespace
 
-std::string lowercase_extension(const fs::path& path) {
-  std::string extension = path.extension().string();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return extension;
-}
+std::string lowercase_extension(const fs::path& path) { return lowercase(path.extension().string()); }
 
 std::string read_start(const fs::path& path, std::size_t most) {
   const std::string name = path.string();

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <charconv>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <numeric>
@@ -10,83 +9,21 @@
 
 #include "core/error.h"
 #include "core/files.h"
+#include "core/text.h"
+#include "core/wording.h"
 #include "scene/frame_pattern.h"
+#include "scene/key_path.h"
 #include "scene/option_reader.h"
 #include "scene/schema.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {
 
 namespace fs = std::filesystem;
-using Steps = std::vector<std::string>;
 
 std::uint64_t new_revision() {
   static std::atomic<std::uint64_t> count{0};
   return ++count;
-}
-
-// "lights.0.direction" may also be written "lights[0].direction".
-Steps steps_of(std::string_view key) {
-  Steps steps(1);
-  for (const char c : key) {
-    if (c == '.' || c == '[') {
-      steps.emplace_back();
-    } else if (c != ']') {
-      steps.back() += c;
-    }
-  }
-  return steps;
-}
-
-std::string key_of(std::span<const std::string> steps) {
-  std::string key;
-  for (const std::string& step : steps) key += (key.empty() ? "" : ".") + step;
-  return key;
-}
-
-std::optional<std::size_t> index_of(const std::string& step) {
-  std::size_t index = 0;
-  const auto [end, error] = std::from_chars(step.data(), step.data() + step.size(), index);
-  return error == std::errc() && *end == '\0' ? std::optional(index) : std::nullopt;
-}
-
-const Json* find_key(const Json& root, std::span<const std::string> steps) {
-  const Json* node = &root;
-  for (const std::string& step : steps) {
-    const std::optional<std::size_t> index = index_of(step);
-    if (node->is_array() && index && *index < node->size()) {
-      node = &(*node)[*index];
-    } else if (node->is_object() && node->contains(step)) {
-      node = &node->at(step);
-    } else {
-      return nullptr;
-    }
-  }
-  return node;
-}
-
-// Sets the key that the steps from `depth` on lead to, making what lies on the way; or removes it, if `value` is null.
-void put_key(Json& node, const Steps& steps, std::size_t depth, Json value) {
-  const std::string& step = steps[depth];
-  const std::optional<std::size_t> index = index_of(step);
-  const auto fail = [&](const std::string& problem) { throw KeyFault(key_of(std::span(steps).first(depth)), problem); };
-  if (node.is_null()) node = index ? Json::array() : Json::object();
-  if (!node.is_structured()) fail(fmt::format("it has no part {}; set it as a whole", in_quotes(step)));
-  if (node.is_array() && (!index || *index > node.size())) {
-    fail(fmt::format("it has {} item{}, so {} names none; count from 0", node.size(), node.size() == 1 ? "" : "s",
-                     in_quotes(step)));
-  }
-  Json& child = node.is_array() ? node[index.value_or(0)] : node[step];
-  if (depth + 1 < steps.size()) {
-    put_key(child, steps, depth + 1, std::move(value));
-  } else if (!value.is_null()) {
-    child = std::move(value);
-  } else if (node.is_array()) {
-    node.erase(index.value_or(0));
-  } else {
-    node.erase(step);
-  }
 }
 
 Json default_lights() {

@@ -7,9 +7,11 @@
 #include <utility>
 #include <vector>
 
+#include <cmath>
 #include "core/error.h"
-#include "scene/text_encoding.h"
-#include "scene/wording.h"
+#include "core/text.h"
+#include "core/text_encoding.h"
+#include "core/wording.h"
 
 namespace sfumato {
 namespace {
@@ -55,12 +57,10 @@ struct FaultFinder : nlohmann::json_sax<Json> {
     offset = position > 0 ? position - 1 : 0;
     const std::string_view said = error.what();
     const auto says = [&](std::string_view words) { return said.find(words) != std::string_view::npos; };
-    if (says("UTF-8")) {
-      problem = "this text is not UTF-8; save the scene as UTF-8";
-    } else if (says("overflow")) {
+    if (says("overflow")) {
       problem = "this number is too large";
     } else if (says("unexpected end of input")) {
-      problem = "the scene ends too soon; close every { and [";
+      problem = "the text ends too soon; close every { and [";
     } else if (says("invalid literal") || says("invalid number")) {
       problem = "this is not JSON; put keys and strings in straight double quotes, and write numbers like -0.5";
     } else if (const std::size_t dash = said.find(" - "); dash != std::string_view::npos) {
@@ -130,11 +130,13 @@ class JsonText::Scanner {
       if (closes && !levels_.empty()) levels_.pop_back();
       if (c == ',') comma_follows_value_ = before != '{' && before != '[' && before != ',';
       if (c == '{' || c == '[') open(c == '{');
-      at_ = c == '"' ? mend_string() : at_ + 1;
+      at_ = c == '"' ? mend_string() : mend_word();
       last_ = start;
     }
     return {};
   }
+
+  std::vector<Respelling> take_numbers() { return std::move(numbers_); }
 
   [[nodiscard]] std::string key_path() const {
     std::string path;
@@ -168,7 +170,7 @@ class JsonText::Scanner {
       } else if (rest.starts_with("\xC2\xA0")) {  // The no-break space of text pasted from a web page.
         length = 2;
       } else if (rest[0] == '\0') {
-        refuse_here("this is not text; a scene file is JSON");
+        refuse_here("this is not text; the file should be JSON");
       } else {
         return true;
       }
@@ -205,8 +207,26 @@ class JsonText::Scanner {
     return end + 1;
   }
 
+  // Returns the offset after the bracket, number or word that starts here.
+  std::size_t mend_word() {
+    constexpr std::string_view kEnds(" \t\n,:[]{}\"/\xC2\0", 13);
+    const std::size_t end = std::min(text_.find_first_of(kEnds, at_), text_.size());
+    if (end == at_) return end + 1;
+    const std::string word = lowercase(std::string_view{text_}.substr(at_, end - at_));
+    if (word == "true" || word == "false" || word == "null") {
+      text_.replace(at_, word.size(), word);
+    } else if (const std::optional<double> number = number_in(word);
+               number && std::isfinite(*number) && !Json::accept(word)) {
+      numbers_.push_back({at_, fmt::format("{}", *number)});
+      text_.replace(at_, word.size(), word.size(), ' ');
+      text_[at_] = '0';
+    }
+    return end;
+  }
+
   const JsonText& source_;
   std::string& text_;
+  std::vector<Respelling> numbers_;
   std::vector<Level> levels_;
   std::size_t at_ = 0;
   std::size_t last_ = std::string::npos;   // The token before this one.
@@ -216,14 +236,21 @@ class JsonText::Scanner {
 
 JsonText::JsonText(std::string_view bytes, std::string name) : name_(std::move(name)) {
   if (bytes.size() > kLargestSceneBytes)
-    refuse("{}: a scene may be at most {} MB long", name_, kLargestSceneBytes >> 20);
+    refuse("{}: JSON text may be at most {} MB long; check that it is the right file", name_, kLargestSceneBytes >> 20);
   text_ = as_utf8(bytes, name_);
-  for (Scanner scanner(*this, text_); scanner.next();) {
-  }
+  Scanner scanner(*this, text_);
+  while (scanner.next()) continue;
+  numbers_ = scanner.take_numbers();
 }
 
 Json JsonText::parse() const {
-  Json value = Json::parse(text_, nullptr, false);
+  std::string respelt;
+  std::size_t copied = 0;
+  for (const auto& [offset, number] : numbers_) {
+    respelt.append(text_, copied, offset - copied).append(number);
+    copied = offset + 1;
+  }
+  Json value = Json::parse(respelt.append(text_, copied), nullptr, false);
   if (!value.is_discarded()) return value;
   FaultFinder fault;
   Json::sax_parse(text_, &fault);

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "scene/wording.h"
+#include "core/wording.h"
 
 namespace sfumato {
 namespace {

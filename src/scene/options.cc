@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "scene/wording.h"
+#include "core/wording.h"
 
 namespace sfumato {
 

@@ -1,8 +1,8 @@
 #include "shot/description.h"
 
 #include "core/error.h"
+#include "core/wording.h"
 #include "scene/frame_pattern.h"
-#include "scene/wording.h"
 #include "shot/inputs.h"
 #include "shot/meshes.h"
 #include "shot/report.h"

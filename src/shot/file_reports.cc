@@ -1,7 +1,7 @@
+#include "core/wording.h"
 #include "io/mesh/mesh_file.h"
 #include "io/scan/scan_file.h"
 #include "io/vdb/vdb_file.h"
-#include "scene/wording.h"
 #include "shot/grid_choice.h"
 #include "shot/report.h"
 

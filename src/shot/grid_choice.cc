@@ -4,7 +4,8 @@
 #include <initializer_list>
 #include <vector>
 
-#include "scene/wording.h"
+#include "core/text.h"
+#include "core/wording.h"
 
 namespace sfumato {
 namespace {

@@ -7,6 +7,7 @@
 #include "core/error.h"
 #include "core/files.h"
 #include "demo/scenes.h"
+#include "io/mesh/gltf_camera.h"
 #include "io/mesh/mesh_file.h"
 #include "io/scan/scan_file.h"
 #include "scene/frame_pattern.h"

@@ -2,11 +2,11 @@
 
 #include <fnmatch.h>
 
+#include "core/wording.h"
 #include "demo/procedural.h"
 #include "io/mesh/mesh_file.h"
 #include "scan/isosurface.h"
 #include "scene/frame_pattern.h"
-#include "scene/wording.h"
 #include "shot/memory_files.h"
 #include "shot/mesh_look.h"
 #include "shot/mesh_style.h"

@@ -2,11 +2,11 @@
 
 #include <numeric>
 
+#include "core/wording.h"
 #include "demo/phantom.h"
 #include "demo/procedural.h"
 #include "scan/presets.h"
 #include "scene/frame_pattern.h"
-#include "scene/wording.h"
 #include "shot/memory_files.h"
 #include "shot/scan_labels.h"
 #include "shot/sources.h"

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 
+#include "core/wording.h"
 #include "demo/procedural.h"
+#include "io/mesh/gltf_camera.h"
 #include "io/mesh/mesh_file.h"
 #include "io/picture/texture_file.h"
 #include "scene/frame_pattern.h"
-#include "scene/wording.h"
 #include "shot/grid_choice.h"
 #include "shot/memory_files.h"
 

@@ -13,6 +13,7 @@
 
 #if HWY_ARCH_X86
 #include <xmmintrin.h>
+#include "core/text.h"
 #endif
 
 namespace sfumato {
@@ -61,9 +62,7 @@ std::string instruction_set() {
   const std::lock_guard lock(mutex);
   if (allowed_targets == -1) {
     const char* variable = std::getenv("SFUMATO_SIMD");
-    std::string name = variable != nullptr ? variable : "";
-    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
-    cap_instruction_set(name);
+    cap_instruction_set(lowercase(variable != nullptr ? variable : ""));
   }
   const auto allowed = [](const InstructionSet& set) { return (allowed_targets & set.targets) != 0; };
   return std::string(std::ranges::find_if(kSets, allowed)->name);

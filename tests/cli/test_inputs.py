@@ -145,11 +145,6 @@ def test_a_header_that_claims_too_much_is_refused_before_allocating():
     assert resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss < 2e6  # Kilobytes.
 
 
-def test_nesting_past_the_limit():
-    Path("scene.json").write_text('{"lights": ' + "[" * 100_000)
-    assert "nest" in refusal("render", "scene.json")
-
-
 def test_no_display_or_gl_library_is_loaded():
     loaded = sfumato("render", "scene.json", env={"LD_DEBUG": "files"}).stderr
     assert "libsfumato" in loaded

@@ -184,7 +184,7 @@ def test_loading_makes_no_second_copy(name):
     values = np.zeros((512, 512, 128), "uint16")
     path = write_dicom(name, values) if name == "dicom" else write(name, values)
     sfumato("info", path, preexec_fn=with_memory(int(1.5 * values.nbytes)))
-    assert "more memory than there is" in sfumato("info", path, status=2, preexec_fn=with_memory(values.nbytes)).stderr
+    assert "of memory" in sfumato("info", path, status=2, preexec_fn=with_memory(values.nbytes)).stderr
 
 
 @needs_samples

@@ -4,6 +4,7 @@
 #include <bit>
 #include <fstream>
 
+#include "io/mesh/gltf_camera.h"
 #include "io/mesh/mesh_file.h"
 #include "support/scratch_folder.h"
 

@@ -70,6 +70,9 @@ TEST(SceneText, ReadsTheSameHoweverItWasSaved) {
       replaced(kScene, ": ", ": /* [\n */"), replaced(replaced(kScene, "}", ",}"), "]", ", /**/ ]"),
       replaced(kScene, "/", "\\"),           replaced(kScene, "/", "\\\\"),
       replaced(kScene, "/", "\\/"),          replaced(kScene, "é", "\\u00e9"),
+      replaced(kScene, "é", "\xE9"),         replaced(kScene, "0.5", ".5"),
+      replaced(kScene, "0.5", "+00.50E0"),   replaced(kScene, "30", "30."),
+      replaced(kScene, "-1", "\u22121"),
   };
   for (const std::string& text : variants) EXPECT_EQ(document(text).text("."), clean) << text;
 }
@@ -90,7 +93,6 @@ TEST(SceneText, NamesThePlaceOfASyntaxError) {
   EXPECT_THAT(fault("{\"ambient\": 1,\n \"ambient\": 2}"), StartsWith("shot.json:2:2: \"ambient\" is given twice"));
   EXPECT_THAT(fault("{\"ambient\": 1e999}"), HasSubstr("too large"));
   EXPECT_THAT(fault("{\"lights\": [,]}"), StartsWith("shot.json:1:13: "));
-  EXPECT_THAT(fault("{\"$schema\": \"caf\xE9.json\"}"), HasSubstr("save the scene as UTF-8"));
   EXPECT_THAT(fault("{} /* "), HasSubstr("comment never ends"));
   EXPECT_THAT(fault("[]"), StartsWith("shot.json:1:1: expected an object"));
   EXPECT_THAT(fault(std::string(100'000, '[')), StartsWith("shot.json:1:33: brackets are nested"));

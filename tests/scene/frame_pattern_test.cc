@@ -6,7 +6,7 @@
 
 #include "core/error.h"
 #include "core/files.h"
-#include "scene/wording.h"
+#include "core/wording.h"
 #include "support/refusal.h"
 #include "support/scratch_folder.h"
 

@@ -245,7 +245,7 @@ TEST_F(Scans, DamagedTransferFilesAreRefused) {
       {"1\n1\n1\n1\n1\n1\n2 0 nan\n0\n4 0 1 1 1\n", "line 7: item 3 is not a number"},
       {"1\n1\n", "nine lines"},
       {"<MRML><Volume", "XML is damaged"},
-      {R"([{"RGBPoints": [0, 1)", "JSON is damaged"},
+      {R"([{"RGBPoints": [0, 1)", "ends too soon"},
       {R"([{"RGBPoints": [0, 1, 1]}])", "do not come in fours"},
       {R"({"volumeProperties": [{}]})", "'components' not found"},
       {R"({"version": 1})", "holds no transfer function"}};

@@ -51,14 +51,19 @@ std::string_view BufferedStream::bytes(std::size_t count) {
   return next;
 }
 
-std::string_view BufferedStream::up_to(std::string_view ends) {
+std::size_t BufferedStream::distance_to(std::string_view ends) {
   while (held().find_first_of(ends) == std::string::npos && hold_more()) {
     if (held().size() > kLongestLineBytes) {
       refuse("{}: byte {}: there should be text here, and there is none; export the file again", name(), position_);
     }
   }
-  const std::string_view text = held().substr(0, held().find_first_of(ends));
-  skip(std::min(text.size() + 1, held().size()));
+  return std::min(held().find_first_of(ends), held().size());
+}
+
+std::string_view BufferedStream::up_to(std::string_view ends) {
+  const std::size_t length = distance_to(ends);
+  const std::string_view text = held().substr(0, length);
+  skip(std::min(length + 1, held().size()));
   return text;
 }
 
@@ -69,14 +74,15 @@ bool BufferedStream::skip_to(char wanted) {
 
 std::optional<std::string_view> BufferedStream::line() {
   if (peek(1).empty()) return std::nullopt;
-  std::string_view text = up_to("\n");
-  if (text.ends_with('\r')) text.remove_suffix(1);
-  return text;
+  const std::size_t length = distance_to("\r\n");
+  const std::string_view text = peek(length + 2);
+  skip(text.substr(length) == "\r\n" ? length + 2 : std::min(length + 1, text.size()));
+  return text.substr(0, length);
 }
 
 std::string_view BufferedStream::word() {
   while (!peek(1).empty()) {
-    if (const std::string_view text = up_to(" \t\r\n,"); !text.empty()) return text;
+    if (const std::string_view text = up_to(" \t\r\n<"); !text.empty()) return text;
   }
   return {};
 }

@@ -23,9 +23,9 @@ class BufferedStream final : public ByteStream {
   std::string_view peek(std::size_t count);
   std::string_view bytes(std::size_t count);
 
-  // Without its LF or CRLF. None at the end.
+  // Without its LF, CRLF or CR. None at the end.
   std::optional<std::string_view> line();
-  // Up to white space or a comma. Empty at the end.
+  // Up to white space or an XML tag. Empty at the end.
   std::string_view word();
   // Up to one of the characters, which is passed too.
   std::string_view up_to(std::string_view ends);
@@ -35,6 +35,7 @@ class BufferedStream final : public ByteStream {
  private:
   [[nodiscard]] std::string_view held() const { return std::string_view(buffer_).substr(begin_); }
   bool hold_more();
+  std::size_t distance_to(std::string_view ends);
 
   Stream source_;
   std::string buffer_;

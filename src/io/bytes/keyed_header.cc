@@ -4,28 +4,33 @@
 #include <cmath>
 
 #include "core/error.h"
-#include "io/bytes/header_text.h"
+#include "core/text.h"
+#include "core/text_encoding.h"
+#include "core/wording.h"
 #include "scan/scan.h"
 #include "scene/frame_pattern.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::size_t kMostDataFiles = 200'000;
+
 std::string plain_key(std::string_view key) {
-  std::string plain = lowercase(std::string(trimmed(key)));
+  std::string plain = lowercase(trimmed(key));
   std::erase(plain, ' ');
   return plain;
 }
 
 // A header that was written on Windows, or moved with its data, still finds it.
 fs::path data_path(const fs::path& header, std::string_view name) {
-  std::string slashed(name);
+  std::error_code ignored;
+  if (fs::exists(header.parent_path() / name, ignored)) return header.parent_path() / name;
+  if (name.size() > 2 && name.starts_with('"') && name.ends_with('"')) name = name.substr(1, name.size() - 2);
+  std::string slashed = as_utf8(name, header.string());
   std::ranges::replace(slashed, '\\', '/');
   const fs::path stated = header.parent_path() / slashed, beside = header.parent_path() / stated.filename();
-  std::error_code ignored;
   return !fs::exists(stated, ignored) && fs::exists(beside, ignored) ? beside : stated;
 }
 
@@ -83,10 +88,12 @@ std::vector<double> KeyedHeader::numbers(Keys keys, std::size_t count) const {
 std::vector<std::int64_t> KeyedHeader::integers(Keys keys, std::size_t count) const {
   constexpr double kGreatest = 1e15;
   std::vector<std::int64_t> all;
-  for (const double number : numbers_in(text(keys))) {
+  const std::vector<double> stated = numbers_in(text(keys));
+  for (const double number : stated) {
     if (std::abs(number) < kGreatest && number == std::round(number)) all.push_back(static_cast<std::int64_t>(number));
   }
-  if (all.size() != count) refuse_value(keys, count == 1 ? "a whole number" : fmt::format("{} whole numbers", count));
+  if (all.size() != count || stated.size() != count)
+    refuse_value(keys, count == 1 ? "a whole number" : fmt::format("{} whole numbers", count));
   return all;
 }
 
@@ -103,9 +110,13 @@ std::vector<fs::path> data_files(const fs::path& header, std::string_view value,
   const std::vector<std::string_view> words = words_in(value);
   const std::vector<double> numbers = numbers_in(value);
   std::vector<fs::path> files;
-  if (!words.empty() && words.front() == "LIST") {
+  std::error_code ignored;
+  if (!words.empty() && lowercase(words.front()) == "list" && !fs::exists(data_path(header, value), ignored)) {
     while (const std::optional<std::string_view> line = rest.line()) {
       if (!trimmed(*line).empty()) files.push_back(data_path(header, trimmed(*line)));
+      if (files.size() > kMostDataFiles) {
+        refuse("{}: lists more than the limit of {} data files; join them", header.string(), kMostDataFiles);
+      }
     }
   } else if (words.size() >= 3 && words.front().find('%') != std::string_view::npos && std::isfinite(numbers[1])) {
     const double first = numbers[1], last = numbers[2], step = numbers.size() > 3 ? numbers[3] : 1;

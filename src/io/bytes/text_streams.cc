@@ -6,8 +6,8 @@
 #include <limits>
 
 #include "core/error.h"
+#include "core/text.h"
 #include "io/bytes/buffered_stream.h"
-#include "io/bytes/header_text.h"
 
 namespace sfumato {
 namespace {
@@ -23,9 +23,17 @@ class SamplesFromText final : public PiecewiseStream {
   }
 
   void make_piece(std::string& piece) override {
-    const std::string_view word = text_.word();
-    if (word.empty()) return;
-    const std::optional<double> number = number_in(word);
+    for (std::string_view word; piece.empty() && !(word = text_.word()).empty();) {
+      const bool fractional = type_ == SampleType::kFloat32 || type_ == SampleType::kFloat64 || scale_ != 1;
+      if (word.find(',') == std::string_view::npos || (fractional && has_decimal_comma(word))) {
+        append(number_in(word), piece);
+      } else {
+        for (const std::string_view part : words_in(word)) append(number_in(part), piece);
+      }
+    }
+  }
+
+  void append(std::optional<double> number, std::string& piece) const {
     with_sample_type(type_, [&]<class Sample>(Sample sample) {
       double value = number.value_or(0) * scale_;
       bool fits = number.has_value();

@@ -1,7 +1,7 @@
 #include "io/dicom/dicom_codecs.h"
 
 #include "core/module.h"
-#include "io/bytes/header_text.h"
+#include "core/text.h"
 #include "io/dicom/lossless_jpeg.h"
 #include "io/scan/samples.h"
 

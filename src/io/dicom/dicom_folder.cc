@@ -3,8 +3,8 @@
 #include <tbb/parallel_for.h>
 
 #include "core/files.h"
+#include "core/wording.h"
 #include "io/dicom/dicom_series.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {

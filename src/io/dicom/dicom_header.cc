@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "core/error.h"
+#include "core/text.h"
 #include "io/bytes/buffered_stream.h"
-#include "io/bytes/header_text.h"
 #include "io/scan/samples.h"
 
 namespace sfumato {

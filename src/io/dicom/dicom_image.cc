@@ -1,10 +1,11 @@
 #include "io/dicom/dicom_image.h"
 
 #include "core/error.h"
+#include "core/memory.h"
+#include "core/wording.h"
 #include "image/blackbody.h"
 #include "io/dicom/dicom_codecs.h"
 #include "io/scan/scan_builder.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {
@@ -58,6 +59,7 @@ DicomImage::DicomImage(DicomHeader header) : header_(std::move(header)) {
   if (shape_.channels != 1 && (shape_.channels != 3 || header_.float_pixels || bits_allocated_ == 1)) {
     refuse("{}: SamplesPerPixel is {}, which is neither grey nor colour; export it again", name, shape_.channels);
   }
+  require_memory(static_cast<double>(shape_.bytes()), name + ": a frame", "check its header");
   if (header_.encapsulated) {
     find_frames();
     return;
@@ -97,6 +99,7 @@ void DicomImage::read_bytes(std::uint64_t offset, std::size_t count, char* bytes
   if (!header_.deflated_from || frames_ == 1 || header_.encapsulated) return read(offset, count, bytes);
   const DicomFragment& all = header_.fragments.front();
   std::call_once(inflated_once_, [&] {
+    require_memory(static_cast<double>(all.size), header_.path.string() + ": inflating it", "export it uncompressed");
     inflated_ = std::make_unique_for_overwrite<char[]>(all.size);
     read(all.offset, all.size, inflated_.get());
   });

@@ -9,8 +9,11 @@
 #include <map>
 #include <span>
 
+#include <list>
 #include "core/error.h"
+#include "core/files.h"
 #include "core/module.h"
+#include "core/text_encoding.h"
 #include "io/bytes/uri.h"
 #include "io/mesh/mesh_import.h"
 
@@ -24,22 +27,30 @@ class Files final : public Assimp::DefaultIOSystem {
       : path_(std::move(path)), bytes_(bytes), missing_(&missing) {}
 
   Assimp::IOStream* Open(const char* name, const char* mode) override {
-    if (name == path_) {
-      return new Assimp::MemoryIOStream(reinterpret_cast<const std::uint8_t*>(bytes_.data()), bytes_.size());
-    }
+    if (name == path_) return stream_of(bytes_);
     std::string path = name;
     std::ranges::replace(path, '\\', '/');
     std::error_code ignored;
     const std::filesystem::path folder = std::filesystem::path(path_).parent_path();
     const std::size_t own_start = path.starts_with(folder.string()) ? folder.string().size() : 0;
     for (const std::string& file : {path, path.substr(0, own_start) + percent_decoded(path.substr(own_start))}) {
-      if (std::filesystem::is_regular_file(file, ignored)) return DefaultIOSystem::Open(file.c_str(), mode);
+      if (!std::filesystem::is_regular_file(file, ignored)) continue;
+      if (lowercase_extension(file) != ".mtl" || std::filesystem::is_empty(file, ignored))
+        return DefaultIOSystem::Open(file.c_str(), mode);
+      return stream_of(materials_.emplace_back(as_utf8(read_start(file, kLongestMaterialsBytes), file)));
     }
     missing_->push_back(path);
     return nullptr;
   }
 
  private:
+  static constexpr std::size_t kLongestMaterialsBytes = 1 << 28;
+
+  static Assimp::IOStream* stream_of(std::string_view bytes) {
+    return new Assimp::MemoryIOStream(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
+  }
+
+  std::list<std::string> materials_;
   std::string path_;
   std::string_view bytes_;
   std::vector<std::string>* missing_;

@@ -1,36 +1,18 @@
-#include <algorithm>
-#include <cstring>
-#include <nlohmann/json.hpp>
+#include "io/mesh/gltf_camera.h"
 
-#include "io/bytes/byte_reader.h"
-#include "io/bytes/uri.h"
+#include <algorithm>
+#include <map>
+
+#include "io/mesh/gltf_document.h"
 #include "io/mesh/mesh_bytes.h"
-#include "io/mesh/mesh_file.h"
 
 // Cameras are read from the JSON itself, since assimp drops how keys are interpolated and what a camera is called.
 
 namespace sfumato {
 namespace {
 
-using Json = nlohmann::json;
+using Json = GltfDocument::Json;
 using Numbers = std::vector<double>;
-
-std::string base64_decoded(std::string_view text) {
-  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string bytes;
-  unsigned bits = 0;
-  int count = 0;
-  for (const char c : text) {
-    const std::size_t digit = kDigits.find(c);
-    if (digit == std::string_view::npos) continue;
-    bits = bits << 6 | digit;
-    count += 6;
-    if (count < 8) continue;
-    count -= 8;
-    bytes += static_cast<char>(bits >> count);
-  }
-  return bytes;
-}
 
 // Of a unit quaternion (x, y, z, w), or of any multiple of one.
 Affine rotation_from(const Numbers& q) {
@@ -46,27 +28,16 @@ std::array<double, 2> arc_weights(const float* a, const float* b, double t) {
   return {std::sin((1 - t) * angle) / std::sin(angle), std::copysign(std::sin(t * angle) / std::sin(angle), cosine)};
 }
 
-class Gltf {
+class CameraRig : private GltfDocument {
  public:
-  explicit Gltf(const std::filesystem::path& path) : path_(path), bytes_(read_mesh_bytes(path)) {
-    std::string_view text = bytes_;
-    if (text.starts_with("glTF")) {
-      constexpr std::size_t kJsonStart = 20;
-      constexpr std::size_t kChunkHeader = 8;
-      std::uint32_t size = 0;
-      std::memcpy(&size, &bytes_[kJsonStart - kChunkHeader], sizeof(size));
-      binary_chunk_ = text.substr(std::min(kJsonStart + size + kChunkHeader, text.size()));
-      text = text.substr(kJsonStart, size);
-    }
-    json_ = Json::parse(text);
-  }
+  explicit CameraRig(const std::filesystem::path& path) : GltfDocument(path, read_mesh_bytes(path)) {}
 
   [[nodiscard]] Camera camera(const std::string& name, double seconds) const {
     const std::size_t node = camera_node(name);
     Affine world_from_camera;
     for (const std::size_t mover : lineage(node))
       world_from_camera = parent_from_node(mover, seconds) * world_from_camera;
-    const Json& lens = json_.at("cameras").at(json_.at("nodes").at(node).at("camera").get<std::size_t>());
+    const Json& lens = list("cameras").at(list("nodes").at(node).at("camera").get<std::size_t>());
     Camera camera{.position = world_from_camera.offset,
                   .look_at = world_from_camera.offset - normalize(world_from_camera.column(2)),
                   .up = normalize(world_from_camera.column(1))};
@@ -99,15 +70,6 @@ class Gltf {
   }
 
  private:
-  [[noreturn]] void refuse_damaged(const char* fault) const {
-    refuse("{}: {}; export the file again", path_.string(), fault);
-  }
-
-  [[nodiscard]] const Json& list(const char* key) const {
-    static const Json none = Json::array();
-    return json_.contains(key) ? json_.at(key) : none;
-  }
-
   // Programs show the node's name, but the camera may have one of its own.
   [[nodiscard]] std::size_t camera_node(const std::string& name) const {
     std::string names;
@@ -118,8 +80,8 @@ class Gltf {
       if (name.empty() || name == node.value("name", "") || name == own_name) return i;
       names += (names.empty() ? "" : ", ") + Json(node.value("name", own_name)).dump();
     }
-    if (names.empty()) refuse("{}: it holds no camera; export it with cameras included", path_.string());
-    refuse("{}: it has no camera named \"{}\"; choose from {}", path_.string(), name, names);
+    if (names.empty()) refuse("{}: it holds no camera; export it with cameras included", GltfDocument::name());
+    refuse("{}: it has no camera named \"{}\"; choose from {}", GltfDocument::name(), name, names);
   }
 
   // The node, its parent, and so on.
@@ -186,61 +148,16 @@ class Gltf {
     }
     return result;
   }
-
-  [[nodiscard]] std::vector<float> floats(std::size_t accessor_index, std::size_t width) const {
-    constexpr int kFloat = 5126;
-    const Json& accessor = list("accessors").at(accessor_index);
-    if (accessor.at("componentType") != kFloat || accessor.contains("sparse")) {
-      refuse("{}: the camera's animation is compressed; export it without compression", path_.string());
-    }
-    const Json& view = list("bufferViews").at(accessor.at("bufferView").get<std::size_t>());
-    const std::uint64_t start = std::uint64_t{view.value("byteOffset", 0U)} + accessor.value("byteOffset", 0U);
-    const std::uint64_t size = accessor.at("count").get<std::uint32_t>() * width * sizeof(float);
-    const std::string bytes = buffer_bytes(list("buffers").at(view.at("buffer").get<std::size_t>()), start, size);
-    std::vector<float> numbers(bytes.size() / sizeof(float));
-    std::ranges::copy(bytes, reinterpret_cast<char*>(numbers.data()));
-    return numbers;
-  }
-
-  [[nodiscard]] std::string buffer_bytes(const Json& buffer, std::uint64_t start, std::uint64_t size) const {
-    const std::string uri = buffer.value("uri", "");
-    if (!uri.empty() && !uri.starts_with("data:")) {
-      const InputFile file(path_.parent_path() / percent_decoded(uri));
-      return std::string(ByteReader(file, start, start + size).bytes(size));
-    }
-    const std::string decoded = base64_decoded(std::string_view{uri}.substr(uri.find(',') + 1));
-    const std::string_view all = uri.empty() ? binary_chunk_ : decoded;
-    if (start + size > all.size()) refuse_damaged("an animation runs past the end of its buffer");
-    return std::string(all.substr(start, size));
-  }
-
-  std::filesystem::path path_;
-  std::string bytes_;
-  std::string_view binary_chunk_;  // In bytes_.
-  Json json_;
 };
-
-template <class Read>
-auto from_gltf(const std::filesystem::path& path, const Read& read) {
-  try {
-    return read(Gltf(path));
-  } catch (const Json::parse_error& error) {
-    refuse("{}: byte {}: not glTF, or truncated; export the camera as glTF or GLB", path.string(), error.byte);
-  } catch (const Json::exception& error) {
-    refuse("{}: the glTF is damaged ({}); export it again", path.string(), error.what());
-  } catch (const std::out_of_range&) {
-    refuse("{}: a node's transform has too few numbers; export the file again", path.string());
-  }
-}
 
 }  // namespace
 
 Camera read_camera(const std::filesystem::path& path, const std::string& name, double seconds) {
-  return from_gltf(path, [&](const Gltf& gltf) { return gltf.camera(name, seconds); });
+  return refusing_bad_gltf(path, [&] { return CameraRig(path).camera(name, seconds); });
 }
 
 Interval read_camera_seconds(const std::filesystem::path& path, const std::string& name) {
-  return from_gltf(path, [&](const Gltf& gltf) { return gltf.animated_seconds(name); });
+  return refusing_bad_gltf(path, [&] { return CameraRig(path).animated_seconds(name); });
 }
 
 }  // namespace sfumato

@@ -5,8 +5,11 @@
 
 namespace sfumato {
 
-// The content of a mesh file, without a byte-order mark or padding. Refuses a file that is not what its extension says
-// or holds less than its header promises: assimp would draw part of such a file, or allocate whatever it claims.
+// The content of a mesh file, without a byte-order mark, and in UTF-8 if it was UTF-16.
 std::string read_mesh_bytes(const std::filesystem::path& path);
+
+// The same, in a form that assimp can be trusted with. Refuses a file that is not what its extension says, holds less
+// than its header promises or is past a limit: assimp would draw part of it, or allocate whatever it claims.
+std::string read_plain_mesh(const std::filesystem::path& path);
 
 }  // namespace sfumato

@@ -4,6 +4,8 @@
 
 #include "core/files.h"
 #include "core/module.h"
+#include "core/text.h"
+#include "core/wording.h"
 #include "image/color.h"
 #include "io/mesh/mesh_bytes.h"
 #include "io/mesh/mesh_import.h"
@@ -65,7 +67,7 @@ bool is_mesh_file(const std::filesystem::path& path) {
 Mesh read_mesh(const std::filesystem::path& path, const Warn& warn) {
   if (!is_mesh_file(path)) refuse("{}: not a mesh format that is read; use OBJ, PLY, STL, glTF or GLB", path.string());
   const std::string extension = lowercase_extension(path);
-  ImportedMesh imported = load_module<MeshImporter>("assimp").import(path, read_mesh_bytes(path));
+  ImportedMesh imported = load_module<MeshImporter>("assimp").import(path, read_plain_mesh(path));
   if (!imported.missing_files.empty()) {
     warn(
         fmt::format("{}: {} is missing, so its materials are not used", path.string(), imported.missing_files.front()));
@@ -79,7 +81,8 @@ Mesh read_mesh(const std::filesystem::path& path, const Warn& warn) {
     not_finite += drop_bad_triangles(part);
     if (part.triangles.empty()) continue;
     settle_colors(entry, extension, textures);
-    if (part.name.empty()) part.name = fmt::format("part{}", mesh.parts.size() + 1);
+    part.name =
+        part.name.empty() ? fmt::format("part{}", mesh.parts.size() + 1) : without_unprintable(trimmed(part.name));
     // The normals in an STL file are only those of its faces.
     if (part.normals.empty() || extension == ".stl" || !std::ranges::all_of(part.normals, is_finite)) {
       smooth_normals(part);

@@ -13,10 +13,4 @@ bool is_mesh_file(const std::filesystem::path& path);
 
 Mesh read_mesh(const std::filesystem::path& path, const Warn& warn);
 
-// The camera of that name in a glTF file, or its first if `name` is empty, where the file's animation has it at a time.
-Camera read_camera(const std::filesystem::path& path, const std::string& name, double seconds);
-
-// From that camera's first key to its last, its parents' included. If nothing moves it, `near` is above `far`.
-Interval read_camera_seconds(const std::filesystem::path& path, const std::string& name);
-
 }  // namespace sfumato

@@ -8,6 +8,7 @@
 
 #include "core/error.h"
 #include "core/files.h"
+#include "core/memory.h"
 #include "io/picture/exr_file.h"
 
 namespace sfumato {
@@ -21,6 +22,7 @@ constexpr std::size_t kMostFileBytes = std::numeric_limits<int>::max();
 // stb fills a file that ends early with zeros and says nothing, so it reads through this, which notices.
 struct StbSource {
   std::string_view rest;
+  char filler;  // Not zero: on those, its Radiance reader would never stop.
   bool ran_out = false;
 
   static int read(void* user, char* data, int size) {
@@ -29,7 +31,7 @@ struct StbSource {
     source.rest.remove_prefix(count);
     if (count > 0 || size == 0) return static_cast<int>(count);
     source.ran_out = true;
-    *data = '\n';  // On zeros, its Radiance reader would never stop.
+    *data = source.filler;
     return 1;
   }
   static void skip(void* user, int count) {
@@ -46,11 +48,20 @@ template <class Value>
 Picture decode_with(StbLoad<Value> load, float white, std::string_view bytes, const std::string& name) {
   constexpr std::size_t kProbedBytes = 128;  // Guessing the format may read this far, even in a whole file.
   const stbi_io_callbacks callbacks{StbSource::read, StbSource::skip, StbSource::at_end};
-  StbSource source{bytes};
   Picture picture;
-  const std::unique_ptr<Value, void (*)(void*)> values(
-      load(&callbacks, &source, &picture.width, &picture.height, nullptr, 4), stbi_image_free);
-  if (!values || (source.ran_out && bytes.size() > kProbedBytes)) {
+  const auto decode = [&](StbSource& source) {
+    return std::unique_ptr<Value, void (*)(void*)>(
+        load(&callbacks, &source, &picture.width, &picture.height, nullptr, 4), stbi_image_free);
+  };
+  StbSource source{bytes, '\n'}, other{bytes, '\x0b'};
+  const auto values = decode(source);
+  const auto shows_filler = [&, count = std::size_t{4} * picture.width * picture.height] {
+    if (bytes.size() > kProbedBytes) return true;
+    const auto again = decode(other);
+    return !again || count != std::size_t{4} * picture.width * picture.height ||
+           !std::equal(values.get(), values.get() + count, again.get());
+  };
+  if (!values || (source.ran_out && shows_filler())) {
     refuse("{}: the picture is truncated or damaged; export or copy it again", name);
   }
   picture.rgba.resize(std::size_t{4} * picture.width * picture.height);
@@ -70,6 +81,9 @@ void check_picture_size(std::int64_t width, std::int64_t height, std::size_t fil
     refuse("{}: the picture is truncated: {} bytes cannot hold {}x{} pixels; export or copy it again", name, file_bytes,
            width, height);
   }
+  constexpr double kBytesPerPixel = 7 * sizeof(float);  // The picture, and the texture that is made of it.
+  require_memory(kBytesPerPixel * static_cast<double>(width * height),
+                 fmt::format("{}: a picture of {}x{}", name, width, height), "use a smaller one");
 }
 
 StoredPicture decode_picture(std::string_view bytes, const std::string& name) {

@@ -1,10 +1,10 @@
 // ITK's MetaImage: .mha, and .mhd with its data apart.
 
-#include "io/bytes/header_text.h"
+#include "core/text.h"
 #include "io/bytes/keyed_header.h"
+#include "io/bytes/text_file.h"
 #include "io/bytes/text_streams.h"
 #include "io/scan/scan_formats.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {
@@ -14,7 +14,7 @@ namespace fs = std::filesystem;
 bool is_true(std::string_view value) { return value.starts_with('T') || value.starts_with('t') || value == "1"; }
 
 SampleType element_type(const KeyedHeader& header) {
-  std::string name = lowercase(std::string(header.text({"ElementType"})));
+  std::string name = lowercase(header.text({"ElementType"}));
   if (name.ends_with("_array")) name.resize(name.rfind('_'));
   if (name == "met_long" || name == "met_ulong") name.replace(name.find("long"), 4, "int");
   const std::optional<SampleType> type = name.starts_with("met_") ? sample_type_named(name.substr(4)) : std::nullopt;
@@ -42,23 +42,22 @@ void place(OpenScan& scan, const KeyedHeader& header, std::size_t rank) {
 }  // namespace
 
 bool looks_like_metaimage(std::string_view start) {
-  return start.find("NDims") != std::string_view::npos && start.find('=') != std::string_view::npos &&
-         start.find('\0') > start.find("NDims");
+  const std::string text = lowercase(start.substr(0, start.find('\0')));
+  return text.find("ndims") != std::string::npos && text.find('=') != std::string::npos;
 }
 
 OpenScan open_metaimage(const ScanRequest& request) {
   constexpr int kMostAxes = 10;
   const std::string name = request.path.string();
-  BufferedStream lines(file_stream(request.path));
+  BufferedStream lines(text_file_stream(request.path));
   if (!looks_like_metaimage(lines.peek(kStartBytes))) refuse_mislabelled(request.path, "MetaImage");
   KeyedHeader header(name);
   while (header.text({"ElementDataFile"}).empty()) {
-    std::optional<std::string_view> line = lines.line();
+    const std::optional<std::string_view> line = lines.line();
     if (!line) lines.refuse_truncated();
-    if (line->starts_with("\xef\xbb\xbf")) line->remove_prefix(3);
     header.add_assignment(*line);
   }
-  const bool local = lowercase(std::string(header.text({"ElementDataFile"}))) == "local";
+  const bool local = lowercase(header.text({"ElementDataFile"})) == "local";
   const std::vector<fs::path> files =
       local ? std::vector{request.path} : data_files(request.path, header.text({"ElementDataFile"}), lines);
   const std::uint64_t begin = local ? lines.position() : 0;
@@ -71,12 +70,12 @@ OpenScan open_metaimage(const ScanRequest& request) {
   for (int axis = 3; axis < rank; ++axis) frames *= static_cast<double>(sizes[axis]);
   const bool is_text = !header.text({"BinaryData"}).empty() && !is_true(header.text({"BinaryData"}));
   const SampleType type = element_type(header);
-  const std::string_view modality = header.text({"Modality"});
+  const std::string modality = lowercase(header.text({"Modality"}));
 
   OpenScan scan;
   scan.layout.size = checked_scan_size(name, sizes[0], sizes[1], sizes[2]);
-  if (modality == "MET_MOD_CT") scan.layout.modality = Modality::kCt;
-  if (modality == "MET_MOD_MR") scan.layout.modality = Modality::kMr;
+  if (modality == "met_mod_ct") scan.layout.modality = Modality::kCt;
+  if (modality == "met_mod_mr") scan.layout.modality = Modality::kMr;
   scan.format = {type, !is_text && is_true(header.text({"BinaryDataByteOrderMSB", "ElementByteOrderMSB"}))};
   scan.set_extra_axes(name, static_cast<double>(header.integer({"ElementNumberOfChannels"}, 1)),
                       type == SampleType::kUint8, frames);
@@ -85,7 +84,8 @@ OpenScan open_metaimage(const ScanRequest& request) {
   const bool compressed = is_true(header.text({"CompressedData"}));
   scan.read_from([=, bytes = scan.stored_bytes()] {
     return joined_files(files, bytes, [=](const fs::path& file, std::uint64_t share) {
-      Stream stream = file_stream(file, skipped > 0 ? skipped : begin);
+      Stream stream =
+          local && skipped <= 0 ? text_file_stream(file, begin) : file_stream(file, std::max<std::int64_t>(skipped, 0));
       if (is_text) return samples_from_text(std::move(stream), type);
       if (compressed) return inflated(std::move(stream));
       return skipped < 0 ? tail_of(std::move(stream), share) : std::move(stream);

@@ -74,7 +74,7 @@ class HeaderReader {
 
     constexpr double kFarthestOffset = 1e15;
     constexpr double kExtensionFlagBytes = 4;
-    const bool one_file = is_nifti() && header_.magic[1] == '+';
+    const bool one_file = (is_nifti() && header_.magic[1] == '+') || scan_extension(header_path) == ".nii";
     const auto stated = static_cast<double>(get(header_.vox_offset));
     if (std::isnan(stated) || stated < 0 || stated >= kFarthestOffset)
       refuse("{}: vox_offset is {}; export the scan again", name, stated);

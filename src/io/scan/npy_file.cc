@@ -1,9 +1,9 @@
 // NumPy's arrays. As in Python, array[i, j, k] is voxel (i, j, k), however the array lies in memory.
 
+#include "core/text.h"
+#include "core/wording.h"
 #include "io/bytes/buffered_stream.h"
-#include "io/bytes/header_text.h"
 #include "io/scan/scan_formats.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {

@@ -1,9 +1,8 @@
 // Voxels with no header.
 
 #include "core/files.h"
-#include "io/bytes/header_text.h"
+#include "core/text.h"
 #include "io/scan/scan_formats.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {

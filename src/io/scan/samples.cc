@@ -2,7 +2,7 @@
 
 #include <Imath/half.h>
 
-#include "scene/wording.h"
+#include "core/text.h"
 
 namespace sfumato {
 
@@ -21,7 +21,7 @@ std::optional<SampleType> sample_type_named(std::string_view name) {
       {kFloat32, " float32 float "},
       {kFloat64, " float64 double "},
   }};
-  std::string plain = lowercase(std::string(name.substr(0, name.size() - (name.ends_with("_t") ? 2 : 0))));
+  std::string plain = lowercase(name.substr(0, name.size() - (name.ends_with("_t") ? 2 : 0)));
   std::erase_if(plain, [](char c) { return c == ' ' || c == '_'; });
   plain = ' ' + plain + ' ';
   for (const auto& [type, names] : kNames) {

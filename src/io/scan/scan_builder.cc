@@ -12,8 +12,6 @@
 namespace sfumato {
 namespace {
 
-constexpr double kBytesPerGigabyte = 1e9;
-
 template <class Sample>
 using CodeOf = std::conditional_t<std::is_integral_v<Sample> && sizeof(Sample) <= 2,
                                   std::conditional_t<sizeof(Sample) == 1, std::uint8_t, std::uint16_t>, float>;
@@ -27,15 +25,10 @@ constexpr int bias() {
 
 // Its pages are not touched until they are filled, so a file that ends early has cost only what it held.
 template <class Code>
-std::unique_ptr<Code[]> allocate(const std::string& name, std::size_t count) {
+std::unique_ptr<Code[]> allocate(std::size_t count) {
   const std::size_t page_bytes = sysconf(_SC_PAGESIZE);
   std::size_t bytes = count * sizeof(Code);
-  std::unique_ptr<Code[]> codes(static_cast<double>(bytes) < available_memory_bytes() ? new (std::nothrow) Code[count]
-                                                                                      : nullptr);
-  if (!codes) {
-    refuse("{}: its voxels need {:.1f} GB, which is more memory than there is; crop or shrink the scan", name,
-           static_cast<double>(bytes) / kBytesPerGigabyte);
-  }
+  auto codes = std::make_unique_for_overwrite<Code[]>(count);
   // Huge pages are quicker to fill, and to sample.
   void* start = codes.get();
   if (std::align(page_bytes, page_bytes, start, bytes) != nullptr) madvise(start, bytes, MADV_HUGEPAGE);
@@ -102,7 +95,9 @@ Int3 checked_scan_size(const std::string& name, std::int64_t x, std::int64_t y, 
 ScanBuilder::ScanBuilder(const std::string& name, const ScanLayout& layout, const VoxelFormat& format)
     : layout_(layout), format_(format), slice_voxels_(layout.index_of({0, 0, 1})) {
   with_sample_type(format.type, [&]<class Sample>(Sample) {
-    codes_ = allocate<CodeOf<Sample>>(name, layout.voxel_count());
+    const auto code_bytes = static_cast<double>(layout.voxel_count() * sizeof(CodeOf<Sample>));
+    require_memory(code_bytes + static_cast<double>(slice_bytes()), name + ": the scan", "crop or shrink it");
+    codes_ = allocate<CodeOf<Sample>>(layout.voxel_count());
     layout_.intercept = layout.value_of(-bias<Sample>());
   });
 }
@@ -131,13 +126,6 @@ Scan ScanBuilder::finish() && {
 }
 
 Scan read_voxels(ByteStream& stream, const ScanLayout& layout, const VoxelFormat& format, int frame) {
-  const double frame_bytes = static_cast<double>(layout.voxel_count()) * static_cast<double>(format.bytes());
-  if (frame_bytes * (frame + 1.0) > static_cast<double>(stream.most_bytes())) {
-    refuse(
-        "{}: the file is truncated, or its header is wrong: {}x{}x{} voxels need {:.0f} bytes, which it does not "
-        "hold; copy or export it again",
-        stream.name(), layout.size.x, layout.size.y, layout.size.z, frame_bytes * (frame + 1.0));
-  }
   ScanBuilder builder(stream.name(), layout, format);
   stream.skip(layout.voxel_count() * format.bytes() * frame);
   for (int z = 0; z < layout.size.z; ++z) {

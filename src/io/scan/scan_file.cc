@@ -9,6 +9,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr double kMostUnpackedBytes = 1e12;
+
 struct Format {
   std::string_view extensions;  // Each is followed by a space.
   bool (*looks_like)(std::string_view start);
@@ -54,12 +56,22 @@ const Format& format_of(const fs::path& path) {
   return *named;
 }
 
-OpenScan open_scan(const ScanRequest& request) {
+OpenScan open_any(const ScanRequest& request) {
   if (!fs::is_directory(request.path))
     return request.choice.raw ? open_raw(request) : format_of(request.path).open(request);
   if (std::optional<OpenScan> scan = find_dicom(request)) return std::move(*scan);
   if (std::optional<OpenScan> scan = find_tiff_stack(request)) return std::move(*scan);
   refuse("{}: is a folder with no DICOM or TIFF slices; name a file in it", request.path.string());
+}
+
+OpenScan open_scan(const ScanRequest& request) {
+  OpenScan open = open_any(request);
+  if (open.stored_bytes() > kMostUnpackedBytes) {
+    refuse(
+        "{}: it would unpack to {:.0f} GB, and the limit is {:.0f}; check its header, or split its frames among files",
+        request.path.string(), open.stored_bytes() / 1e9, kMostUnpackedBytes / 1e9);
+  }
+  return open;
 }
 
 void settle_geometry(OpenScan& scan, const ScanRequest& request) {

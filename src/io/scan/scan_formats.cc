@@ -23,8 +23,16 @@ double OpenScan::stored_bytes() const {
 }
 
 void OpenScan::read_from(std::function<Stream()> open) {
-  read = [open = std::move(open)](const ScanLayout& placed, const VoxelFormat& stored, int frame) {
-    return read_voxels(*open(), placed, stored, frame);
+  read = [open = std::move(open), bytes = stored_bytes()](const ScanLayout& placed, const VoxelFormat& stored,
+                                                          int frame) {
+    const Stream stream = open();
+    if (bytes > static_cast<double>(stream->most_bytes())) {
+      refuse(
+          "{}: the file is truncated, or its header is wrong: its {}x{}x{} voxels need {:.0f} bytes in all, which it "
+          "does not hold; copy or export it again",
+          stream->name(), placed.size.x, placed.size.y, placed.size.z, bytes);
+    }
+    return read_voxels(*stream, placed, stored, frame);
   };
 }
 

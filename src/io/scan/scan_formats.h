@@ -33,7 +33,7 @@ struct OpenScan {
   // Of all frames. A lying header can make it more than an integer holds.
   [[nodiscard]] double stored_bytes() const;
 
-  // For voxels that lie plainly in a stream, frame after frame.
+  // For voxels that lie plainly in a stream, frame after frame. Call it once the size and frames are set.
   void read_from(std::function<Stream()> open);
 };
 

@@ -7,11 +7,11 @@
 
 #include "core/files.h"
 #include "core/module.h"
-#include "io/bytes/header_text.h"
+#include "core/text.h"
+#include "core/wording.h"
 #include "io/bytes/keyed_header.h"
 #include "io/scan/scan_formats.h"
 #include "io/scan/tiff_pages.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {

@@ -16,9 +16,13 @@ class TiffFile {
   explicit TiffFile(const fs::path& path) : name_(path.string()) {
     const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
                                                                                TIFFOpenOptionsFree);
-    const TIFFErrorHandlerExtR keep_quiet = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
-    TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keep_quiet, nullptr);
-    TIFFOpenOptionsSetWarningHandlerExtR(options.get(), keep_quiet, nullptr);
+    // A tag whose value lies past the end of the file, as OME's spacing may, gets only a warning.
+    const TIFFErrorHandlerExtR listen = [](TIFF*, void* lost_a_tag, const char*, const char* message, va_list) {
+      *static_cast<bool*>(lost_a_tag) |= std::string_view(message).starts_with("IO error");
+      return 1;
+    };
+    TIFFOpenOptionsSetErrorHandlerExtR(options.get(), listen, &lost_a_tag_);
+    TIFFOpenOptionsSetWarningHandlerExtR(options.get(), listen, &lost_a_tag_);
     tiff_.reset(TIFFOpenExt(path.c_str(), "rm", options.get()));  // Not mapped, so that it may shrink under us.
     check(tiff_ != nullptr);
   }
@@ -80,7 +84,7 @@ class TiffFile {
 
  private:
   void check(bool sound) const {
-    if (!sound) refuse("{}: the file is truncated or damaged; copy or export it again", name_);
+    if (!sound || lost_a_tag_) refuse("{}: the file is truncated or damaged; copy or export it again", name_);
   }
 
   [[noreturn]] void refuse_kind() const {
@@ -135,6 +139,7 @@ class TiffFile {
   }
 
   std::string name_;
+  bool lost_a_tag_ = false;
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_{nullptr, TIFFClose};
 };
 

@@ -4,12 +4,14 @@
 
 #include <pugixml.hpp>
 
+#include "core/memory.h"
 #include "core/module.h"
+#include "core/wording.h"
 #include "io/bytes/archives.h"
 #include "io/bytes/keyed_header.h"
+#include "io/bytes/text_file.h"
 #include "io/bytes/text_streams.h"
 #include "io/scan/scan_formats.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {
@@ -47,6 +49,8 @@ class BlockStream final : public PiecewiseStream {
     if (count == 0 || block_bytes_ > kLargestBlockBytes || last_bytes > block_bytes_) refuse_damaged();
     left_bytes_ = (count - 1) * block_bytes_ + (last_bytes > 0 ? last_bytes : block_bytes_);
     if (left_bytes_ > all_packed_bytes * kBestRatio) refuse_damaged();
+    require_memory(static_cast<double>(std::min(left_bytes_, block_bytes_)), name() + ": a block",
+                   "save it in smaller ones");
   }
 
  private:
@@ -87,7 +91,8 @@ class BlockStream final : public PiecewiseStream {
 // The file's tags without the text between them, which is its data. Each DataArray and AppendedData is given the
 // attribute "at": where in the file its text starts.
 std::string outline_of(const fs::path& path) {
-  BufferedStream in(unzipped_file_stream(path));
+  constexpr std::size_t kLongestOutlineBytes = 1 << 24;
+  BufferedStream in(text_file_stream(path));
   if (!looks_like_vti(in.peek(kStartBytes))) refuse_mislabelled(path, "VTK image");
   std::string outline;
   while (in.skip_to('<')) {
@@ -98,6 +103,8 @@ std::string outline_of(const fs::path& path) {
     }
     if (tag.starts_with("<DataArray") && !tag.ends_with('/')) tag += fmt::format(" at='{}'", in.position());
     outline += tag + '>';
+    if (outline.size() > kLongestOutlineBytes)
+      refuse("{}: its XML tags are past the limit of 16 MB; export it again", in.name());
   }
   return outline;
 }
@@ -155,7 +162,7 @@ OpenScan open_vti(const ScanRequest& request) {
   scan.set_extra_axes(name, static_cast<double>(header.integer({"NumberOfComponents"}, 1)), type == SampleType::kUint8,
                       1);
   scan.read_from([=, path = request.path, bytes = scan.stored_bytes()]() -> Stream {
-    Stream stream = unzipped_file_stream(path, begin);
+    Stream stream = text_file_stream(path, begin);
     if (is_text) return samples_from_text(std::move(stream), *type);
     if (is_base64) stream = from_base64(std::move(stream));
     if (!packing.compressor.empty()) stream = std::make_unique<BlockStream>(std::move(stream), packing);

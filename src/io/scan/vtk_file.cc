@@ -1,11 +1,12 @@
 // VTK's legacy format, for structured points.
 
+#include "core/text.h"
+#include "core/wording.h"
 #include "io/bytes/buffered_stream.h"
-#include "io/bytes/header_text.h"
 #include "io/bytes/keyed_header.h"
+#include "io/bytes/text_file.h"
 #include "io/bytes/text_streams.h"
 #include "io/scan/scan_formats.h"
-#include "scene/wording.h"
 
 namespace sfumato {
 namespace {
@@ -25,7 +26,7 @@ struct Array {
 // Goes through the file until it has met the scalars of the points, or else to its end.
 class Parser {
  public:
-  explicit Parser(const std::filesystem::path& path) : in_(unzipped_file_stream(path)), geometry_(path.string()) {
+  explicit Parser(const std::filesystem::path& path) : in_(text_file_stream(path)), geometry_(path.string()) {
     constexpr int kBestMerit = 3;
     if (!looks_like_vtk(in_.peek(kStartBytes))) refuse_mislabelled(path, "VTK");
     in_.line();
@@ -41,7 +42,7 @@ class Parser {
  private:
   bool next_line() {
     for (std::optional<std::string_view> line; (line = in_.line());) {
-      line_ = lowercase(std::string(trimmed(*line)));
+      line_ = lowercase(trimmed(*line));
       words_ = words_in(line_);
       if (line_ == "metadata") {
         while (!trimmed(in_.line().value_or("")).empty()) {
@@ -113,7 +114,7 @@ class Parser {
   void read_attribute(const std::string& key) {
     if (key == "scalars") {
       const Array array{.type = type_at(2), .channels = words_.size() > 3 ? count_at(3) : 1, .is_scalars = true};
-      if (lowercase(std::string(trimmed(in_.peek(16)))).starts_with("lookup_table")) next_line();
+      if (lowercase(trimmed(in_.peek(16))).starts_with("lookup_table")) next_line();
       meet(array, tuples_);
     } else if (key == "color_scalars") {
       meet({.channels = count_at(2), .text_scale = 255, .is_scalars = true}, tuples_);
@@ -158,7 +159,7 @@ void place_vtk_image(OpenScan& scan, const KeyedHeader& header, const std::strin
   scan.states_spacing = !header.text({"Spacing", "aspect_ratio"}).empty();
 }
 
-bool looks_like_vtk(std::string_view start) { return lowercase(std::string(start.substr(0, 14))) == "# vtk datafile"; }
+bool looks_like_vtk(std::string_view start) { return lowercase(start.substr(0, 14)) == "# vtk datafile"; }
 
 OpenScan open_vtk(const ScanRequest& request) {
   const std::string name = request.path.string();
@@ -172,7 +173,7 @@ OpenScan open_vtk(const ScanRequest& request) {
   }
   scan.set_extra_axes(name, array.channels, array.type == SampleType::kUint8, 1);
   scan.read_from([path = request.path, array, is_text = file.is_text()] {
-    Stream stream = unzipped_file_stream(path, array.begin);
+    Stream stream = text_file_stream(path, array.begin);
     return is_text ? samples_from_text(std::move(stream), array.type, array.text_scale) : std::move(stream);
   });
   return scan;

@@ -1,19 +1,21 @@
 #include "io/transfer/transfer_file.h"
 
-#include <charconv>
 #include <nlohmann/json.hpp>
 #include <pugixml.hpp>
 #include <span>
 #include <sstream>
 
 #include "core/files.h"
+#include "core/text.h"
+#include "core/text_encoding.h"
+#include "core/wording.h"
 #include "io/transfer/vtk_transfer.h"
+#include "scene/json_text.h"
 
 namespace sfumato {
 
 namespace {
 
-using Json = nlohmann::json;
 using Node = VtkTransfer::Node;
 using Space = VtkTransfer::ColorSpace;
 
@@ -29,22 +31,17 @@ struct Property {
   std::optional<double> ambient, diffuse, specular, power;
 };
 
-std::vector<double> numbers_in(const std::string& text, std::string_view what) {
-  std::vector<double> numbers;
-  std::istringstream words(text);
-  for (std::string word; words >> word;) {
-    const char* end = word.data() + word.size();
-    const auto [stop, error] = std::from_chars(word.data(), end, numbers.emplace_back());
-    if (stop != end || error != std::errc() || !std::isfinite(numbers.back()))
-      refuse("{}: item {} is not a number; save the file again", what, numbers.size());
-  }
+std::vector<double> finite_numbers(const std::string& text, std::string_view what) {
+  std::vector<double> numbers = numbers_in(text);
+  const auto bad = std::ranges::find_if_not(numbers, [](double x) { return std::isfinite(x); });
+  if (bad != numbers.end()) refuse("{}: item {} is not a number; save the file again", what, bad - numbers.begin() + 1);
   return numbers;
 }
 
 double one_number(const std::string& text, std::string_view what) {
-  const std::vector<double> numbers = numbers_in(text, what);
-  if (numbers.size() != 1) refuse("{}: expected one number, not {}; save the file again", what, numbers.size());
-  return numbers[0];
+  const std::optional<double> number = number_in(trimmed(text));
+  if (!number || !std::isfinite(*number)) refuse("{}: expected one number; save the file again", what);
+  return *number;
 }
 
 enum class Tuple { kOpacity, kColor, kBentOpacity };  // x y; x r g b; x y midpoint sharpness.
@@ -65,7 +62,7 @@ std::vector<Node> nodes_of(std::span<const double> numbers, Tuple tuple, std::st
 
 // Slicer starts a list with the count of its numbers.
 std::vector<Node> counted_nodes(const std::string& text, Tuple tuple, std::string_view what) {
-  const std::vector<double> numbers = numbers_in(text, what);
+  const std::vector<double> numbers = finite_numbers(text, what);
   if (numbers.empty()) return {};
   if (numbers[0] != static_cast<double>(numbers.size() - 1))
     refuse("{}: it announces {} numbers and has {}; save the file again", what, numbers[0], numbers.size() - 1);
@@ -76,13 +73,11 @@ std::size_t choose(const std::vector<std::string>& names, const std::string& wan
   if (names.empty())
     refuse("it holds no transfer function; give a volume property of 3D Slicer, or a preset of ParaView");
   if (wanted.empty() && names.size() == 1) return 0;
-  const auto same = [](unsigned char a, unsigned char b) { return std::tolower(a) == std::tolower(b); };
   std::string list;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (!wanted.empty() && std::ranges::equal(names[i], wanted, same)) return i;
-    if (i <= kMostNamesToList) list += (i == 0 ? "" : ", ") + (i < kMostNamesToList ? names[i].substr(0, 60) : "...");
+    if (!wanted.empty() && lowercase(names[i]) == lowercase(wanted)) return i;
+    if (i <= kMostNamesToList) list += (i == 0 ? "" : ", ") + (i < kMostNamesToList ? printable(names[i]) : "...");
   }
-  std::erase_if(list, [](unsigned char c) { return c < 0x20; });
   refuse("{}; after the file's name, write # and one of {}",
          wanted.empty() ? "it holds several transfer functions" : "it has no transfer function of that name", list);
 }
@@ -91,7 +86,7 @@ Property from_vp(const std::string& text) {
   std::vector<std::string> lines;
   std::istringstream stream(text);
   for (std::string line; std::getline(stream, line);) {
-    if (line.find_first_not_of(" \t\r") != std::string::npos) lines.push_back(line);
+    if (!trimmed(line).empty()) lines.push_back(line);
   }
   if (lines.size() < 9)
     refuse(
@@ -110,7 +105,7 @@ Property from_vp(const std::string& text) {
 
 Property from_xml(const std::string& text, const std::string& name) {
   pugi::xml_document document;
-  if (const pugi::xml_parse_result result = document.load_buffer(text.data(), text.size()); !result) {
+  if (const pugi::xml_parse_result result = document.load_string(text.c_str()); !result) {
     refuse("byte {}: the XML is damaged ({}); save the file again", result.offset, result.description());
   }
   std::vector<pugi::xml_node> elements;
@@ -137,8 +132,7 @@ Property from_xml(const std::string& text, const std::string& name) {
           number("specularPower")};
 }
 
-Space space_named(std::string name, bool wraps) {
-  for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+Space space_named(const std::string& name, bool wraps) {
   if (name == "rgb") return Space::kRgb;
   if (name == "hsv") return wraps ? Space::kWrappedHsv : Space::kHsv;
   if (name == "wrapped") return Space::kWrappedHsv;
@@ -198,7 +192,7 @@ Property from_paraview(const Json& presets, const std::string& name, Interval va
   const Json wrap = preset.value("HSVWrap", Json(false));
   VtkTransfer curves{.color = nodes("RGBPoints", Tuple::kColor),
                      .opacity = nodes("Points", Tuple::kBentOpacity),
-                     .space = space_named(preset.value("ColorSpace", "RGB"), wrap != false && wrap != 0)};
+                     .space = space_named(lowercase(preset.value("ColorSpace", "RGB")), wrap != false && wrap != 0)};
   if (curves.opacity.empty() && !curves.color.empty()) {
     const auto [first, last] = std::ranges::minmax(curves.color, {}, &Node::x);
     for (Node& node : curves.color)
@@ -208,14 +202,10 @@ Property from_paraview(const Json& presets, const std::string& name, Interval va
   return {curves};
 }
 
-Property from_json(const std::string& text, const std::string& name, Interval values) {
+Property from_json(const Json& json, const std::string& name, Interval values) {
   try {
-    const Json json = Json::parse(
-        text, [](int depth, Json::parse_event_t, Json&) { return depth < 32; }, true, true);
     if (json.contains("volumeProperties")) return from_slicer_json(json["volumeProperties"], name);
     return from_paraview(json.is_array() ? json : Json::array({json}), name, values);
-  } catch (const Json::parse_error& error) {
-    refuse("byte {}: the JSON is damaged; save the file again", error.byte);
   } catch (const Json::exception& error) {
     const std::string_view detail = error.what();
     refuse("it is not as 3D Slicer or ParaView writes it ({}); save the file again",
@@ -251,13 +241,16 @@ ScanLook read_transfer(const std::filesystem::path& path, const std::string& nam
   if (!unknown && size > kLargestFileBytes)
     refuse("{}: it is over {} MB, so it is no transfer function; check the name", path.string(),
            kLargestFileBytes >> 20);
-  std::string text = read_start(path, unknown ? 1 : std::max<std::uintmax_t>(size, 1));
-  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
-  const char first = text[std::min(text.find_first_not_of(" \t\r\n"), text.size())];
+  const std::string text = as_utf8(read_start(path, kLargestFileBytes), path.string());
+  const std::string_view start = trimmed(text);
+  std::optional<Json> json;
+  if (start.starts_with('{') || start.starts_with('[') || start.starts_with('/')) {
+    json = JsonText(text, path.string()).parse();
+  }
   try {
-    const Property property = first == '<'                   ? from_xml(text, name)
-                              : first == '{' || first == '[' ? from_json(text, name, values)
-                                                             : from_vp(text);
+    const Property property = json                     ? from_json(*json, name, values)
+                              : start.starts_with('<') ? from_xml(text, name)
+                                                       : from_vp(text);
     if (property.nearest)
       warn(path.string() + ": it asks for another interpolation, but values are always linear between voxels");
     return look_of(property);

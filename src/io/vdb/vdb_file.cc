@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/text.h"
 #include "io/vdb/vdb_field.h"
 
 namespace sfumato {
@@ -62,7 +63,7 @@ VdbWriter writer_of(const vdb::Layout& layout) {
     if (grid.metadata.contains("file_base_resolution")) return VdbWriter::kBlender;  // Mantaflow names no creator.
     creators += text_of(grid.metadata, "creator");
   }
-  std::ranges::transform(creators, creators.begin(), [](char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; });
+  creators = lowercase(creators);
   const auto names = [&creators](const char* program) { return creators.find(program) != std::string::npos; };
   if (names("houdini")) return VdbWriter::kHoudini;
   if (names("blender") || names("mantaflow")) return VdbWriter::kBlender;

@@ -1,6 +1,7 @@
 #include "io/vdb/vdb_layout.h"
 
 #include "core/error.h"
+#include "core/wording.h"
 
 namespace sfumato::vdb {
 namespace {
@@ -15,23 +16,6 @@ bool remove_suffix(std::string& text, std::string_view suffix) {
   if (!text.ends_with(suffix)) return false;
   text.resize(text.size() - suffix.size());
   return true;
-}
-
-// Names end up in messages and JSON, so whatever is not printable UTF-8 becomes '?'.
-std::string printable(std::string text) {
-  const auto byte = [&text](std::size_t i) { return static_cast<unsigned char>(i < text.size() ? text[i] : 0); };
-  for (std::size_t i = 0; i < text.size();) {
-    const unsigned char lead = byte(i);
-    const int size = std::max(std::countl_one(lead), 1);
-    const unsigned char low = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-    const unsigned char high = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-    bool good =
-        (lead >= ' ' && lead < 0x7F) || (lead >= 0xC2 && lead <= 0xF4 && byte(i + 1) >= low && byte(i + 1) <= high);
-    for (int k = 2; k < size; ++k) good = good && std::countl_one(byte(i + k)) == 1;
-    if (!good) text[i] = '?';
-    i += good ? size : 1;
-  }
-  return text;
 }
 
 Metadata read_metadata(ByteReader& reader) {
@@ -89,8 +73,8 @@ StoredGrid read_grid(ByteReader& reader, const Descriptor& descriptor) {
   const bool saved_as_half = remove_suffix(type, "_HalfFloat");
   if (type.starts_with("Tree_") && remove_suffix(type, "_5_4_3")) type.erase(0, type.find('_') + 1);
   const auto compression = reader.read<std::uint32_t>();
-  StoredGrid grid{printable(descriptor.unique_name.substr(0, descriptor.unique_name.find(kRepeatMark))),
-                  printable(type), read_metadata(reader), read_transform(reader)};
+  StoredGrid grid{without_unprintable(descriptor.unique_name.substr(0, descriptor.unique_name.find(kRepeatMark))),
+                  without_unprintable(type), read_metadata(reader), read_transform(reader)};
   if (std::optional<ValueFormat> format = ValueFormat::named(type); format && descriptor.instance_of.empty()) {
     format->saved_as_half = saved_as_half;
     format->compression = compression;

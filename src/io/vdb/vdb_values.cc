@@ -1,5 +1,6 @@
 #include "io/vdb/vdb_values.h"
 
+#include <Imath/half.h>
 #include <blosc.h>
 #include <zlib.h>
 
@@ -38,21 +39,13 @@ std::size_t size_of(Number number) {
   }
 }
 
-float float_from_half(std::uint16_t half) {
-  const std::uint32_t magnitude = half & 0x7FFFU;
-  const std::uint32_t rebias = magnitude >= 0x7C00 ? 0x70000000 : 0x38000000;
-  const float value =
-      magnitude < 0x400 ? static_cast<float>(magnitude) * 0x1p-24F : std::bit_cast<float>((magnitude << 13) + rebias);
-  return half == magnitude ? value : -value;
-}
-
 template <class Stored>
 void convert_from(std::string_view bytes, float* numbers) {
   for (std::size_t i = 0; i < bytes.size() / sizeof(Stored); ++i) {
     Stored stored;
     std::memcpy(&stored, &bytes[i * sizeof(Stored)], sizeof(Stored));
     if constexpr (std::is_same_v<Stored, std::uint16_t>) {
-      numbers[i] = float_from_half(stored);
+      numbers[i] = imath_half_to_float(stored);
     } else {
       numbers[i] = static_cast<float>(stored);
     }

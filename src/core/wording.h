@@ -8,7 +8,10 @@
 
 namespace sfumato {
 
-// Someone's text, cut short and without control characters, so that a message stays one line.
+// Someone's text with '?' for whatever is not printable UTF-8, so that it can stand in a line or in JSON.
+std::string without_unprintable(std::string_view text);
+
+// The same, cut short.
 std::string printable(std::string_view text);
 
 std::string in_quotes(std::string_view text);
@@ -21,7 +24,5 @@ std::string frame_runs(std::span<const int> frames);
 
 // The candidate that takes the fewest edits to reach, of at least one.
 std::string_view nearest_word(std::string_view word, std::span<const std::string_view> candidates);
-
-std::string lowercase(std::string text);
 
 }  // namespace sfumato

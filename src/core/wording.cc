@@ -1,10 +1,12 @@
-#include "scene/wording.h"
+#include "core/wording.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>
 #include <vector>
+#include "core/text.h"
+#include "core/text_encoding.h"
 
 namespace sfumato {
 namespace {
@@ -29,13 +31,20 @@ int edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+std::string without_unprintable(std::string_view text) {
+  std::string result(text);
+  for (std::size_t i = 0; i < result.size();) {
+    const std::size_t length = utf8_length(text.substr(i));
+    if (length == 0 || static_cast<unsigned char>(text[i]) < ' ' || text[i] == '\x7F') result[i] = '?';
+    i += std::max<std::size_t>(length, 1);
+  }
+  return result;
+}
+
 std::string printable(std::string_view text) {
   std::size_t end = std::min(text.size(), kLongestQuote);
   while (end > 0 && end < text.size() && (text[end] & 0xC0) == 0x80) --end;  // Keeps UTF-8 characters whole.
-  std::string result(text.substr(0, end));
-  std::ranges::replace_if(
-      result, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, '?');
-  return end < text.size() ? result + "..." : result;
+  return without_unprintable(text.substr(0, end)) + (end < text.size() ? "..." : "");
 }
 
 std::string in_quotes(std::string_view text) { return '"' + printable(text) + '"'; }
@@ -63,7 +72,7 @@ std::string frame_runs(std::span<const int> frames) {
 }
 
 std::string_view nearest_word(std::string_view word, std::span<const std::string_view> candidates) {
-  const std::string typed = lowercase(std::string(word.substr(0, kLongestQuote)));
+  const std::string typed = lowercase(word.substr(0, kLongestQuote));
   return *std::ranges::min_element(candidates, {}, [&](std::string_view candidate) {
     // A shortened or lengthened word is nearer than its count of edits says.
     const bool part =
@@ -71,13 +80,6 @@ std::string_view nearest_word(std::string_view word, std::span<const std::string
     const int edits = edit_distance(typed, candidate);
     return part ? std::min(2 * edits, 3) : 2 * edits;
   });
-}
-
-std::string lowercase(std::string text) {
-  for (char& c : text) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
-  return text;
 }
 
 }  // namespace sfumato
