@@ -74,7 +74,9 @@ SceneDocument::SceneDocument(std::string_view text, std::string name, fs::path f
       json_(std::make_unique<Json>(source_->parse())),
       folder_(folder == "." ? fs::path() : std::move(folder)),
       revision_(new_revision()) {
-  static_cast<void>(at(1));
+  Findings findings;
+  static_cast<void>(read(1, &findings));
+  for (const auto& [key, word] : findings.recased) put_key(*json_, steps_of(key), 0, word);
 }
 
 SceneDocument SceneDocument::from_file(const fs::path& path) {
@@ -154,6 +156,7 @@ void SceneDocument::put(std::string_view key, Json value) {
     put_key(excerpt, steps, 0, std::move(value));
     Findings findings;
     read_model(excerpt, 1, Checks::kEachValue, &findings);
+    for (const auto& [place, word] : findings.recased) put_key(excerpt, steps_of(place), 0, word);
     const std::string edited = key_of(steps);
     for (const auto& [given, excluded] : findings.exclusions) {
       if (given == edited) put_key(excerpt, steps_of(excluded), 0, nullptr);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "core/text.h"
 #include "core/wording.h"
 
 namespace sfumato {
@@ -207,8 +208,11 @@ class Reader : public Options {
 
   [[nodiscard]] int word_of(const Json& value, const Slot& slot) const {
     if (!value.is_string()) fail_type(value, slot);
-    const auto found = std::ranges::find(slot.words, value.get_ref<const std::string&>());
+    const auto& given = value.get_ref<const std::string&>();
+    auto found = std::ranges::find(slot.words, given);
+    if (found == slot.words.end()) found = std::ranges::find(slot.words, lowercase(trimmed(given)));
     if (found == slot.words.end()) fail_type(value, slot);
+    if (findings_ != nullptr && *found != given) findings_->recased.emplace_back(key_path(), *found);
     return static_cast<int>(found - slot.words.begin());
   }
 

@@ -24,6 +24,8 @@ struct Findings {
   std::vector<std::string> file_keys;                           // Key paths of every file that is named.
   Interval keyframes{kInfinity, -kInfinity};                    // From the first to the last, of any value.
   std::vector<std::pair<std::string, std::string>> exclusions;  // Key paths that cannot both stay, each way round.
+  std::vector<std::pair<std::string, std::string>>
+      recased;  // Key paths of words such as "Sun", with their own spelling.
 };
 
 enum class Checks {

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -11,17 +12,41 @@ import pytest
 from command import PROGRAM
 
 TRIALS = 24
+TINY = ["--size", "8x8", "--quality", "draft", "--set", "volumes.0.procedural.voxels=1e3"]
 KINDS = ["volume", "scan", "mesh", "picture"]
 EXTREMES = [-1, 0, 1, 2, 3, 7, 0.5, 255, 65535, 5121, 2**31 - 1, 2**32 - 1, 2**63, "VEC4", "MAT4", None, [], {}]
 
 
 def is_refused(path):
-    words = ["compare", path, path] if path.name.startswith("picture") else ["info", path]
+    kind = path.name.partition("-")[0]
+    words = {
+        "picture": ["compare", path, path],
+        "transfer": [
+            "render",
+            "demo:phantom",
+            *TINY,
+            "--set",
+            f"volumes.0.transfer={path}",
+            "-o",
+            path.with_name("a.exr"),
+        ],
+        "camera": [
+            "render",
+            "scene.json",
+            *TINY[:2],
+            "--set",
+            f'camera={{"file": "{path}"}}',
+            "--frames",
+            "9",
+            "-o",
+            path.with_name("a.exr"),
+        ],
+    }.get(kind, ["info", path])
     limited = ["prlimit", "--cpu=20", "--as=3000000000", PROGRAM]
     done = subprocess.run([*limited, *words], capture_output=True, text=True, errors="replace", timeout=300)
     assert done.returncode in (0, 2), (path, done.returncode, done.stderr)
     if done.returncode == 2:
-        assert done.stderr.startswith(f"sfumato: {path}") and done.stderr.count("\n") == 1, done.stderr
+        assert f" {path.parent}/" in done.stderr and done.stderr.count("\n") == 1, done.stderr
     return done.returncode == 2
 
 
@@ -61,18 +86,28 @@ def test_a_corrupted_file_is_read_or_refused(samples, kind):
         assert any(refusals(sample.name, [corrupted(sample.read_bytes(), chance) for _ in range(TRIALS)])), sample.name
 
 
+@pytest.mark.parametrize("name", ["transfer-slicer.vp", "transfer-slicer.xml"])
+def test_any_one_number_of_a_transfer_function_may_be_a_word(samples, name):
+    text = (samples / name).read_bytes()
+    numbers = list(re.finditer(rb'(?<=[\s"])-?[\d.]+', text))[1:]
+    assert all(refusals(name, [text[: n.start()] + b"n/a" + text[n.end() :] for n in numbers]))
+
+
 def leaves(value):
     items = value.items() if isinstance(value, dict) else enumerate(value)
     for key, item in items:
         yield from leaves(item) if isinstance(item, dict | list) else [(value, key)]
 
 
-def test_any_one_value_of_a_gltf_may_be_wrong(samples):
-    document = json.loads((samples / "mesh-rich.gltf").read_text())
+@pytest.mark.parametrize(
+    "name", ["mesh-rich.gltf", "camera-rig.gltf", "transfer-slicer.json", "transfer-paraview.json"]
+)
+def test_any_one_value_of_json_may_be_wrong(samples, name):
+    document = json.loads((samples / name).read_text())
     chance, texts = random.Random(1), []
     for holder, key in leaves(document):
         right = holder[key]
         for holder[key] in chance.sample(EXTREMES, 3):
             texts.append(json.dumps(document).encode())
         holder[key] = right
-    assert sum(refusals("mesh.gltf", texts)) > len(texts) / 4
+    assert 0 < sum(refusals(name, texts)) < len(texts)

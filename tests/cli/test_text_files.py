@@ -71,7 +71,13 @@ def test_files_that_are_all_text(samples, name):
 
 def test_detached_headers():
     VALUES.ravel("F").tofile("données.raw")
-    for _ in savings_of(MHD, "a.mhd", commas=with_decimal_commas, small=lambda text: text.lower().encode()):
+    for _ in savings_of(
+        MHD,
+        "a.mhd",
+        commas=with_decimal_commas,
+        pasted=lambda text: text.replace(" ", "\u00a0").encode(),
+        small=lambda text: text.lower().encode(),
+    ):
         assert_described("a.mhd", VALUES, SPACED)
     write_nrrd("a.nhdr", VALUES, TURNED, {"encoding": "raw", "data file": "données.raw"}, b"")
     for _ in savings_of(Path("a.nhdr").read_text(), "a.nhdr", spaced=lambda text: text.replace("\n", "\n\n").encode()):
@@ -99,6 +105,16 @@ def test_a_material_file(samples):
 
 
 def test_values_as_they_are_typed():
-    typed = ["volumes.0.scattering=.5", "lights.0.direction=[+1, -1., 0]", "image.depth_layer=True"]
-    strict = ["volumes.0.scattering=0.5", "lights.0.direction=[1,-1,0]", "image.depth_layer=true"]
+    typed = [
+        "volumes.0.scattering=.5",
+        "lights.0.direction=[+1, -1., 0]",
+        "image.depth_layer=True",
+        "shadows.encoding=Cosine",
+    ]
+    strict = [
+        "volumes.0.scattering=0.5",
+        "lights.0.direction=[1,-1,0]",
+        "image.depth_layer=true",
+        "shadows.encoding=cosine",
+    ]
     assert np.array_equal(*(render("scene.json", *(f"--set={change}" for change in way)) for way in (typed, strict)))

@@ -139,7 +139,7 @@ TEST(TextureFile, AHeaderThatClaimsTooMuchIsRefused) {
   const auto claiming = [](const std::string& size) {
     decode_texture("#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n" + size, "a");
   };
-  EXPECT_THAT([&] { claiming("-Y 16000 +X 16000\n"); }, ThrowsMessage<InputError>(HasSubstr("cannot hold")));
+  EXPECT_THAT([&] { claiming("-Y 16000 +X 16000\n"); }, ThrowsMessage<InputError>(HasSubstr("too short")));
   EXPECT_THAT([&] { claiming("-Y 90000 +X 90000\n"); }, ThrowsMessage<InputError>(HasSubstr("past the limit")));
 }
 

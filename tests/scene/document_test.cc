@@ -72,7 +72,7 @@ TEST(SceneText, ReadsTheSameHoweverItWasSaved) {
       replaced(kScene, "/", "\\/"),          replaced(kScene, "é", "\\u00e9"),
       replaced(kScene, "é", "\xE9"),         replaced(kScene, "0.5", ".5"),
       replaced(kScene, "0.5", "+00.50E0"),   replaced(kScene, "30", "30."),
-      replaced(kScene, "-1", "\u22121"),
+      replaced(kScene, "sun", "Sun"),        replaced(kScene, "-1", "\u22121"),
   };
   for (const std::string& text : variants) EXPECT_EQ(document(text).text("."), clean) << text;
 }

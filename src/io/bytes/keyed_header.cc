@@ -17,6 +17,16 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kMostDataFiles = 200'000;
 
+// Text that is pasted from a web page has no-break spaces.
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::string_view kNoBreakSpace = "\u00a0";
+  std::string plain(text);
+  for (std::size_t at = 0; (at = plain.find(kNoBreakSpace, at)) != std::string::npos;) {
+    plain.replace(at, kNoBreakSpace.size(), " ");
+  }
+  return plain;
+}
+
 std::string plain_key(std::string_view key) {
   std::string plain = lowercase(trimmed(key));
   std::erase(plain, ' ');
@@ -65,7 +75,9 @@ class JoinedFiles final : public ByteStream {
 
 }  // namespace
 
-void KeyedHeader::add(std::string_view key, std::string_view value) { values_[plain_key(key)] = trimmed(value); }
+void KeyedHeader::add(std::string_view key, std::string_view value) {
+  values_[plain_key(with_plain_spaces(key))] = trimmed(with_plain_spaces(value));
+}
 
 void KeyedHeader::add_assignment(std::string_view line) {
   const std::size_t equals = line.find('=');

@@ -9,12 +9,15 @@
 #include <array>
 #include <vector>
 
+#include <cstring>
 #include "core/error.h"
 #include "io/picture/exr_file.h"
 #include "io/picture/picture_file.h"
 
 namespace sfumato {
 namespace {
+
+constexpr std::size_t kMostPixelsPerByte = 100'000;  // A blank picture under the best compression has a few thousand.
 
 class MemoryStream : public Imf::IStream {
  public:
@@ -35,6 +38,19 @@ class MemoryStream : public Imf::IStream {
   std::uint64_t position_ = 0;
 };
 
+// OpenEXR allocates what an attribute claims before it finds that the file is shorter.
+void check_attributes(std::string_view bytes) {
+  constexpr std::size_t kFirstAttribute = 8;
+  for (std::size_t at = kFirstAttribute; at < bytes.size() && bytes[at] != '\0';) {
+    const std::size_t type_end = bytes.find('\0', std::min(bytes.find('\0', at), bytes.size()) + 1);
+    std::uint32_t size = 0;
+    if (type_end >= bytes.size() - sizeof(size)) throw Iex::InputExc("the file ends early");
+    std::memcpy(&size, &bytes[type_end + 1], sizeof(size));
+    at = type_end + 1 + sizeof(size) + size;
+    if (at > bytes.size()) throw Iex::InputExc("the file ends early");
+  }
+}
+
 // Opening a file allocates by its size, so the header is read once before that.
 void check_windows(std::string_view bytes, const std::string& name) {
   MemoryStream stream(bytes);
@@ -44,7 +60,11 @@ void check_windows(std::string_view bytes, const std::string& name) {
   header.readFrom(stream, magic_and_version[1]);
   for (const Imath::Box2i& window : {header.dataWindow(), header.displayWindow()}) {
     check_picture_size(std::int64_t{window.max.x} - window.min.x + 1, std::int64_t{window.max.y} - window.min.y + 1,
-                       bytes.size(), name);
+                       bytes.size() * kMostPixelsPerByte, name);
+  }
+  if (header.hasTileDescription()) {
+    const Imf::TileDescription& tile = header.tileDescription();
+    check_picture_size(tile.xSize, tile.ySize, bytes.size() * kMostPixelsPerByte, name);
   }
 }
 
@@ -109,6 +129,7 @@ bool is_exr(std::string_view bytes) { return bytes.starts_with("\x76\x2f\x31\x01
 
 Picture decode_exr(std::string_view bytes, const std::string& name) {
   try {
+    check_attributes(bytes);
     check_windows(bytes, name);
     MemoryStream stream(bytes);
     Imf::InputFile file(stream);

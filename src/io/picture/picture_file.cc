@@ -16,8 +16,12 @@ namespace {
 
 constexpr std::int64_t kLongestSide = 65'536;
 constexpr std::int64_t kMostPixels = std::int64_t{16'384} * 16'384;
-constexpr std::int64_t kMostPixelsPerByte = 100'000;  // A blank picture under the best compression has a few thousand.
 constexpr std::size_t kMostFileBytes = std::numeric_limits<int>::max();
+
+// Of a blank picture. TGA, BMP and Radiance HDR have at best runs of 128.
+std::size_t most_pixels_per_byte(std::string_view bytes) {
+  return bytes.starts_with("\x89PNG") ? 8 * 1032 : bytes.starts_with("\xFF\xD8") ? 4096 : 128;
+}
 
 // stb fills a file that ends early with zeros and says nothing, so it reads through this, which notices.
 struct StbSource {
@@ -72,14 +76,14 @@ Picture decode_with(StbLoad<Value> load, float white, std::string_view bytes, co
 
 }  // namespace
 
-void check_picture_size(std::int64_t width, std::int64_t height, std::size_t file_bytes, const std::string& name) {
+void check_picture_size(std::int64_t width, std::int64_t height, std::size_t room_pixels, const std::string& name) {
   if (width < 1 || height < 1 || width > kLongestSide || height > kLongestSide || width * height > kMostPixels) {
     refuse("{}: a picture of {}x{} is past the limit of {} pixels, {} on a side; use a smaller one", name, width,
            height, kMostPixels, kLongestSide);
   }
-  if (width * height / kMostPixelsPerByte > static_cast<std::int64_t>(file_bytes)) {
-    refuse("{}: the picture is truncated: {} bytes cannot hold {}x{} pixels; export or copy it again", name, file_bytes,
-           width, height);
+  if (width * height > static_cast<std::int64_t>(room_pixels)) {
+    refuse("{}: the picture is truncated: it is too short for {}x{} pixels; export or copy it again", name, width,
+           height);
   }
   constexpr double kBytesPerPixel = 7 * sizeof(float);  // The picture, and the texture that is made of it.
   require_memory(kBytesPerPixel * static_cast<double>(width * height),
@@ -97,7 +101,8 @@ StoredPicture decode_picture(std::string_view bytes, const std::string& name) {
   if (stbi_info_from_memory(data, size, &width, &height, nullptr) == 0) {
     refuse("{}: is not a readable EXR, PNG, JPEG, TGA, BMP or Radiance HDR picture; export it as one of those", name);
   }
-  check_picture_size(width, std::abs(std::int64_t{height}), bytes.size(), name);  // A top-down BMP's is negative.
+  // A top-down BMP's height is negative.
+  check_picture_size(width, std::abs(std::int64_t{height}), bytes.size() * most_pixels_per_byte(bytes), name);
   if (stbi_is_hdr_from_memory(data, size) != 0) return {decode_with(stbi_loadf_from_callbacks, 1, bytes, name), 0};
   if (stbi_is_16_bit_from_memory(data, size) != 0) {
     return {decode_with(stbi_load_16_from_callbacks, 65'535, bytes, name), 16};

@@ -19,7 +19,7 @@ struct StoredPicture {
 StoredPicture decode_picture(std::string_view bytes, const std::string& name);
 StoredPicture read_picture(const std::filesystem::path& path);
 
-// Refuses a size past the limit or the memory, or one that a file of so few bytes cannot hold in any of these formats.
-void check_picture_size(std::int64_t width, std::int64_t height, std::size_t file_bytes, const std::string& name);
+// Refuses a size past the limit, the memory, or the pixels that the file could have room for.
+void check_picture_size(std::int64_t width, std::int64_t height, std::size_t room_pixels, const std::string& name);
 
 }  // namespace sfumato

@@ -63,8 +63,11 @@ class TiffFile {
         std::min<std::int64_t>(field<std::uint32_t>(tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP), whole.height);
     const tmsize_t block_bytes = tiled ? TIFFTileSize(tiff_.get()) : TIFFStripSize(tiff_.get());
     const tmsize_t row_bytes = tiled ? TIFFTileRowSize(tiff_.get()) : TIFFScanlineSize(tiff_.get());
-    const std::unique_ptr<char[]> block(new (std::nothrow) char[block_bytes]);
-    check(width > 0 && height > 0 && block_bytes > 0 && block);
+    constexpr double kSpareTileBytes = 1 << 28;  // A tile may hang over the page's edges.
+    const double page_bytes = static_cast<double>(whole.width * whole.height * whole.channels) * bits() / 8;
+    check(width > 0 && height > 0 && block_bytes > 0 &&
+          static_cast<double>(block_bytes) < 4 * page_bytes + kSpareTileBytes);
+    const auto block = std::make_unique_for_overwrite<char[]>(block_bytes);
     for (int plane = 0; plane < (planar ? whole.channels : 1); ++plane) {
       for (std::int64_t top = 0; top < whole.height; top += height) {
         for (std::int64_t left = 0; left < whole.width; left += width) {

@@ -25,7 +25,7 @@ constexpr std::size_t kMostNamesToList = 40;
 
 // What a file says, before it is converted. The messages of everything below are prefixed with the file's name.
 struct Property {
-  VtkTransfer curves;
+  VtkTransfer curves;  // Name its type in an initialiser, or GCC 12 destroys it twice if a later member throws.
   bool shade = true;
   bool nearest = false;
   std::optional<double> ambient, diffuse, specular, power;
@@ -88,13 +88,13 @@ Property from_vp(const std::string& text) {
   for (std::string line; std::getline(stream, line);) {
     if (!trimmed(line).empty()) lines.push_back(line);
   }
-  if (lines.size() < 9)
+  if (lines.size() < 9 || !number_in(trimmed(lines[0])))
     refuse(
         "it is neither JSON nor XML, nor has it the nine lines of a .vp file; give a transfer function of 3D Slicer or "
         "ParaView");
-  return {.curves = {.color = counted_nodes(lines[8], Tuple::kColor, "line 9"),
-                     .opacity = counted_nodes(lines[6], Tuple::kOpacity, "line 7"),
-                     .gradient_opacity = counted_nodes(lines[7], Tuple::kOpacity, "line 8")},
+  return {.curves = VtkTransfer{.color = counted_nodes(lines[8], Tuple::kColor, "line 9"),
+                                .opacity = counted_nodes(lines[6], Tuple::kOpacity, "line 7"),
+                                .gradient_opacity = counted_nodes(lines[7], Tuple::kOpacity, "line 8")},
           .shade = one_number(lines[1], "line 2") != 0,
           .nearest = one_number(lines[0], "line 1") == 0,
           .ambient = one_number(lines[3], "line 4"),
@@ -122,8 +122,8 @@ Property from_xml(const std::string& text, const std::string& name) {
     return element.attribute(key).empty() ? std::nullopt
                                           : std::optional(one_number(element.attribute(key).value(), key));
   };
-  return {{nodes("colorTransfer", Tuple::kColor), nodes("scalarOpacity", Tuple::kOpacity),
-           nodes("gradientOpacity", Tuple::kOpacity)},
+  return {VtkTransfer{nodes("colorTransfer", Tuple::kColor), nodes("scalarOpacity", Tuple::kOpacity),
+                      nodes("gradientOpacity", Tuple::kOpacity)},
           number("shade") != 0,
           number("interpolation") == 0,
           number("ambient"),
@@ -165,10 +165,10 @@ Property from_slicer_json(const Json& properties, const std::string& name) {
   const auto number = [&](const char* key) {
     return lighting.contains(key) ? std::optional(lighting[key].get<double>()) : std::nullopt;
   };
-  return {{nodes(component.contains("rgbTransferFunction") ? "rgbTransferFunction" : "grayTransferFunction"),
-           nodes("scalarOpacity"),
-           component.value("disableGradientOpacity", false) ? std::vector<Node>() : nodes("gradientOpacity"),
-           Space::kRgb, component.value("scalarOpacityUnitDistance", 1.0)},
+  return {VtkTransfer{nodes(component.contains("rgbTransferFunction") ? "rgbTransferFunction" : "grayTransferFunction"),
+                      nodes("scalarOpacity"),
+                      component.value("disableGradientOpacity", false) ? std::vector<Node>() : nodes("gradientOpacity"),
+                      Space::kRgb, component.value("scalarOpacityUnitDistance", 1.0)},
           component.value("shade", true),
           whole.value("interpolationType", "linear") != "linear",
           number("ambient"),
@@ -190,9 +190,10 @@ Property from_paraview(const Json& presets, const std::string& name, Interval va
     return nodes_of(preset.value(key, std::vector<double>()), tuple, key);
   };
   const Json wrap = preset.value("HSVWrap", Json(false));
-  VtkTransfer curves{.color = nodes("RGBPoints", Tuple::kColor),
-                     .opacity = nodes("Points", Tuple::kBentOpacity),
-                     .space = space_named(lowercase(preset.value("ColorSpace", "RGB")), wrap != false && wrap != 0)};
+  VtkTransfer curves{
+      .color = nodes("RGBPoints", Tuple::kColor),
+      .opacity = nodes("Points", Tuple::kBentOpacity),
+      .space = space_named(lowercase(trimmed(preset.value("ColorSpace", "RGB"))), wrap != false && wrap != 0)};
   if (curves.opacity.empty() && !curves.color.empty()) {
     const auto [first, last] = std::ranges::minmax(curves.color, {}, &Node::x);
     for (Node& node : curves.color)
