@@ -103,9 +103,9 @@ bench: everything $(PEERS)/installed
 	@tools/install-packages bench
 	$(PEERS)/bin/python -m bench $(SECTIONS)
 
-pictures: program
+pictures: blender-addon
 	@tools/install-packages test
-	$(PYTHON) tools/pictures.py
+	$(PYTHON) -m tools.pictures $(PICTURES)
 
 build/venv/%/installed: tools/%-requirements.txt
 	@tools/install-packages python

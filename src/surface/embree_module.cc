@@ -91,9 +91,10 @@ class EmbreeTracer final : public SolidTracer {
     rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST | RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION);
     for (const PlacedPart& part : parts_) attach(device, part);
     rtcCommitScene(scene_.get());
-    if (const RTCError error = rtcGetDeviceError(device); error != RTC_ERROR_NONE) {
+    const RTCError error = rtcGetDeviceError(device);
+    if (error == RTC_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (error != RTC_ERROR_NONE)
       throw std::runtime_error("Embree could not prepare the meshes: error " + std::to_string(error));
-    }
   }
 
   void intersect(RayBundle& rays, HitBundle* hits) const override {
@@ -203,6 +204,12 @@ class EmbreeModule final : public TracerModule {
   [[nodiscard]] std::unique_ptr<SolidTracer> make_tracer(std::span<const Solid> solids,
                                                          PartChoice choice) const override {
     if (device_ == nullptr) throw std::runtime_error("Embree could not start on this processor");
+    // Both are chosen when Embree is built, and either would lose surfaces without a word.
+    if (rtcGetDeviceProperty(device_, RTC_DEVICE_PROPERTY_BACKFACE_CULLING_ENABLED) != 0 ||
+        rtcGetDeviceProperty(device_, RTC_DEVICE_PROPERTY_FILTER_FUNCTION_SUPPORTED) == 0) {
+      throw std::runtime_error(
+          "this Embree culls back faces or has no filter functions; install one with its default options");
+    }
     return std::make_unique<EmbreeTracer>(device_, solids, choice);
   }
 

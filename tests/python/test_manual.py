@@ -1,4 +1,4 @@
-"""Runs what the manual shows, page by page, on stand-ins for the files that it names. Only the pictures are smaller."""
+"""Runs what the manual shows, page by page, on stand-ins for the files that it names. Its pictures are small drafts."""
 
 import json
 import os
@@ -19,7 +19,7 @@ sys.path.insert(0, str(ROOT))
 from bench.desktop import desktop, viewer  # noqa: E402
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SIZE = "96x54"
+QUICK = "--size 96x54 --quality draft"
 
 # These install or build, which is how the tests came to run; need a cluster; or are run by test_blender.py.
 NOT_RUN = re.compile(
@@ -27,8 +27,8 @@ NOT_RUN = re.compile(
 )
 SHELL = f"""
 set -e
-sfumato() {{ case $1 in render | explore | bench) set -- "$@" --size {SIZE};; esac; {shlex.quote(str(PROGRAM))} "$@"; }}
-sfumato-farm() {{ {shlex.quote(sys.executable)} -m sfumato.farm "$@" --size {SIZE}; }}
+sfumato() {{ case $1 in render | explore | bench) set -- "$@" {QUICK};; esac; {shlex.quote(str(PROGRAM))} "$@"; }}
+sfumato-farm() {{ {shlex.quote(sys.executable)} -m sfumato.farm "$@" {QUICK}; }}
 SLURM_CPUS_PER_TASK=2 SLURM_ARRAY_TASK_ID=11
 """
 PYTHON = """
@@ -56,6 +56,7 @@ def scans(tmp_path_factory):
     world = matrix((0.5, 0.5, 1), (-124.5, -115.9, 23.2))
     values = np.full((300, 264, 184), -1000, "int16")
     values[180:295, 170:262] = 40
+    values[250:280, 230:255] = 700
     values[228:241, 194:207, 110:182] = -980
     write_dicom(folder / "chest", values, world)
     small = values[::4, ::4, ::4]
@@ -105,7 +106,7 @@ def test_scenes_and_their_parts(page):
         if not {"volumes", "meshes"} & keys.keys():
             keys = {"volumes": [{"file": "chest.nii.gz", **keys}]}
         Path("shown.json").write_text(json.dumps(keys))
-        assert render("shown.json", "--size", SIZE, "--quality", "preview")[..., :3].std() > 0, block
+        assert render("shown.json", *QUICK.split())[..., :3].std() > 0, block
 
 
 @pages_with("python")

@@ -129,6 +129,9 @@ class Pruner {
 std::string plain_gltf(const std::filesystem::path& path, std::string bytes) {
   return refusing_bad_gltf(path, [&] {
     const GltfDocument document(path, std::move(bytes));
+    if (!document.json().at("asset").value("version", "").starts_with('2')) {
+      refuse("{}: it is not version 2 of glTF; export it as glTF 2.0", path.string());
+    }
     return document.with_json(Pruner(document).pruned());
   });
 }
