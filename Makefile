@@ -8,7 +8,11 @@ BUILD = cmake --build --preset release --parallel $(JOBS)
 LINTERS = build/venv/lint
 PEERS = build/venv/bench
 PYTHON_TOOLS = build/venv/python
+PYTEST = -m pytest --numprocesses $(JOBS) --dist loadfile
 CXX_FILES = $(shell find apps examples include python src tests -name '*.cc' -o -name '*.h')
+
+# All that renders or reads a file.
+CORE_LAYERS = core simd field image surface scan light render scene io
 
 # Some libraries that the tests load reset the locale.
 export PYTHONUTF8 = 1
@@ -20,7 +24,7 @@ export CCACHE_BASEDIR = $(CURDIR)
 ACCEPTANCE = $(wildcard ../shared/acceptance/check)
 
 .PHONY: program demo install deb wheel blender-addon everything test unit-tests command-tests python-tests acceptance \
-        lint format sanitize bench pictures clean
+        lint format sanitize-setup sanitize-core sanitize fuzz bench pictures clean
 .NOTPARALLEL:
 
 program:
@@ -53,16 +57,16 @@ everything: $(PYTHON_TOOLS)/installed
 	  --log-level=WARNING
 	$(BUILD)
 
-test: unit-tests command-tests python-tests acceptance lint
+test: unit-tests command-tests python-tests acceptance lint sanitize-core
 
 unit-tests: everything
 	ctest --preset release --parallel $(JOBS)
 
 command-tests: everything
-	$(PYTHON) -m pytest --ignore tests/python
+	$(PYTHON) $(PYTEST) --ignore tests/python
 
 python-tests: everything wheel
-	SFUMATO_PACKAGE=$$(echo build/wheel/*.whl) $(PYTHON_TOOLS)/bin/python -m pytest tests/python
+	SFUMATO_PACKAGE=$$(echo build/wheel/*.whl) $(PYTHON_TOOLS)/bin/python $(PYTEST) tests/python
 
 acceptance: everything
 	$(if $(ACCEPTANCE),$(ACCEPTANCE),@echo "No acceptance scenes beside the checkout: skipped.")
@@ -80,21 +84,20 @@ format: $(LINTERS)/installed
 	@clang-format-16 -i $(CXX_FILES)
 	$(LINTERS)/bin/ruff format
 
-sanitized:
+sanitize-setup:
 	@tools/install-packages build test sanitize
 	cmake --preset sanitize --log-level=WARNING
 
-# The layers that read files or hold the pointers and indices of rendering.
-sanitize-core: sanitized
+sanitize-core: sanitize-setup
 	cmake --build --preset sanitize --parallel $(JOBS) --target $(CORE_LAYERS:%=%_test)
-	ctest --preset sanitize --parallel $(JOBS) $(addprefix -L ,)
+	ctest --preset sanitize --parallel $(JOBS) --label-regex "^($$(echo $(CORE_LAYERS) | tr ' ' '|'))$$"
 
-sanitize: sanitized
+sanitize: sanitize-setup
 	cmake --build --preset sanitize --parallel $(JOBS)
 	ctest --preset sanitize --parallel $(JOBS)
 
 # FUZZ may be such as "--seconds 600 'scan-*.dcm'".
-fuzz: sanitized
+fuzz: sanitize-setup
 	cmake --build --preset sanitize --parallel $(JOBS) --target fuzzer
 	$(PYTHON) tests/fuzz/fuzz.py $(FUZZ)
 

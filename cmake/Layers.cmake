@@ -18,6 +18,10 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fopenmp-simd)
 add_link_options(-Wl,--as-needed)
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  # It warns of each `omp simd` loop that it leaves scalar, and of libstdc++'s own std::stable_sort.
+  add_compile_options(-Wno-pass-failed -Wno-deprecated-declarations)
+endif()
 
 find_program(SFUMATO_CCACHE ccache)
 if(SFUMATO_CCACHE)

@@ -72,8 +72,7 @@ MeshFacts facts_of(const MeshModel& model, const Solid& solid) {
 Box subject_bounds(Stage stage) {
   const Box with_fog = media_bounds(stage);
   stage.fogs.clear();
-  Box bounds = media_bounds(stage);
-  bounds.include(solid_bounds(stage));
+  Box bounds = whole_bounds(stage);
   for (const Emitter& emitter : stage.emitters)
     bounds.include(emitter.world_from_index.box(emitter.field->summary().bounds));
   return bounds.empty() ? with_fog : bounds;

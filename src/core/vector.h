@@ -9,7 +9,6 @@ namespace sfumato {
 
 template <class T>
 struct Triple {
-  using Scalar = T;
   T x{}, y{}, z{};
 
   static constexpr Triple all(T value) { return {value, value, value}; }

@@ -70,10 +70,10 @@ HWY_INLINE Incident incident_light(const LightSource& source, const Float3& poin
   return light;
 }
 
-// Where the whole line of each ray is inside the fog.
-HWY_INLINE Span cross_fog(const FogBox& fog, const RayPacket& rays) {
-  const Float3 origin = transform_point(fog.box_from_world, rays.origin);
-  const Float3 direction = transform_vector(fog.box_from_world, rays.direction);
+// Where the whole line of each ray is inside the box from 0 to 1.
+HWY_INLINE Span cross_box(const AffineF& box_from_world, const RayPacket& rays) {
+  const Float3 origin = transform_point(box_from_world, rays.origin);
+  const Float3 direction = transform_vector(box_from_world, rays.direction);
   Span inside{splat(-kHuge), splat(kHuge)};
 #pragma GCC unroll 3
   for (int axis = 0; axis < 3; ++axis) {
@@ -89,7 +89,8 @@ HWY_INLINE Span cross_fog(const FogBox& fog, const RayPacket& rays) {
 HWY_INLINE Float3 fog_toward_light(const Lighting& lighting, const Float3& point, const Incident& light) {
   Float3 optical_depth = thrice(zero());
   for (const FogBox& fog : lighting.fogs) {
-    const Float length = cross_fog(fog, {point, light.to_light}).within({zero(), light.distance}).length();
+    const Float length =
+        cross_box(fog.box_from_world, {point, light.to_light}).within({zero(), light.distance}).length();
     optical_depth = mul_add(splat(fog.light_extinction), length, optical_depth);
   }
   return optical_depth;
@@ -99,7 +100,8 @@ HWY_INLINE Float3 fog_toward_light(const Lighting& lighting, const Float3& point
 HWY_INLINE Float fog_peaks_toward_light(const Lighting& lighting, const Float3& point, const Incident& light) {
   Float peak_depth = zero();
   for (const FogBox& fog : lighting.fogs) {
-    const Float length = cross_fog(fog, {point, light.to_light}).within({zero(), light.distance}).length();
+    const Float length =
+        cross_box(fog.box_from_world, {point, light.to_light}).within({zero(), light.distance}).length();
     peak_depth = hn::MulAdd(splat(mean(fog.scattering) * fog.phase.peak), length, peak_depth);
   }
   return peak_depth;

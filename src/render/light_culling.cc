@@ -43,8 +43,7 @@ LightBlocks::LightBlocks(const Lighting& lighting, const Stage& stage)
       blocks_(static_cast<std::size_t>(blocks_across_) * ((stage.image.height - 1) / side_ + 1)) {
   LightList all;
   for (const LightSource& source : lighting.sources) all.push_back(&source);
-  Box bounds = media_bounds(stage);
-  bounds.include(solid_bounds(stage));
+  Box bounds = whole_bounds(stage);
   const Interval depths = depth_range(stage.camera, {}, bounds);
   const Pencil rays = camera_rays(stage.camera, stage.image.width, stage.image.height);
   tbb::parallel_for(0, static_cast<int>(blocks_.size()), [&](int block) {

@@ -12,8 +12,7 @@ constexpr double kMostDraftScanVoxels = 3e6;
 
 // The origin, unless the stage is small and far from it. It moves in large steps, so that an edit seldom moves it.
 Vec3 working_origin(const Stage& stage) {
-  Box bounds = media_bounds(stage);
-  bounds.include(solid_bounds(stage));
+  Box bounds = whole_bounds(stage);
   for (const Emitter& emitter : stage.emitters)
     bounds.include(emitter.world_from_index.box(emitter.field->summary().bounds));
   if (bounds.empty() || !(bounds.radius() > 0)) return {};

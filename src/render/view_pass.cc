@@ -105,7 +105,7 @@ float enter_fogs(ViewTile& tile) {
   for (const FogBox& fog : tile.lighting().fogs) {
     bool crossed = false;
     for (ViewPacket& packet : tile.packets) {
-      const Span span = cross_fog(fog, packet.rays).within({zero(), packet.far});
+      const Span span = cross_box(fog.box_from_world, packet.rays).within({zero(), packet.far});
       const Mask inside = span.near < span.far;
       packet.fog_spans.push_back({hn::IfThenElseZero(inside, span.near), hn::IfThenElseZero(inside, span.far)});
       farthest = hn::Max(farthest, packet.fog_spans.back().far);

@@ -21,6 +21,8 @@ namespace {
 // Rays are oblique where a step from plane to plane is longer than this.
 constexpr double kLongestStepCells = 1.3;
 
+constexpr double kFewPlanes = 64;  // It is not worth asking whether all of so few are needed.
+
 // Samplers are large, so a thread keeps its own from tile to tile.
 template <class Kind>
 class SamplerPool {
@@ -65,11 +67,11 @@ class VolumeMarch {
       if (stretch.volume != nullptr) {
         VolumeSampler& sampler = volume_samplers_.take();
         sampler.start(*tile_, *stretch.volume);
-        active_.push_back({&sampler});
+        active_.push_back({&sampler, &stretch});
       } else {
         ScanSampler& sampler = scan_samplers_.take();
         sampler.start(*tile_, *stretch.scan, segment_);
-        active_.push_back({&sampler});
+        active_.push_back({&sampler, &stretch});
       }
     }
     return !active_.empty();
@@ -87,7 +89,7 @@ class VolumeMarch {
     const double least_along = std::max(bounds.directions.low[axis], -bounds.directions.high[axis]);
     const double longest = length(max(abs(bounds.directions.low), abs(bounds.directions.high)));
     if (least_along < kLeastAlongAxis * longest) {
-      march_by_depth(leader.spacing / longest);
+      march_by_depth(leader, longest);
       return;
     }
     if (aimed_at_ != leader.lattice_from_world) {
@@ -100,12 +102,33 @@ class VolumeMarch {
     for (Active& active : active_) active.on_planes = active.sampler->follow(*leader.lattice_from_world);
     Box reach = bounds.at(segment_.near);
     reach.include(bounds.at(segment_.far));
+    // The rays of a tile may cross a far or small volume at very different depths, but they do so in the same planes.
+    if (reach.size()[axis] > kFewPlanes) {
+      const Box occupied = active_bounds(leader);
+      reach = {max(reach.low, occupied.low), min(reach.high, occupied.high)};
+      if (reach.low[axis] > reach.high[axis]) return;
+    }
     const double spacing = longest > kLongestStepCells * least_along ? leader.oblique_spacing : leader.spacing;
     if (bounds.directions.low[axis] > 0) {
       march_by_planes(reach.low[axis], reach.high[axis], spacing, leader.phase);
     } else {
       march_by_planes(reach.high[axis], reach.low[axis], -spacing, leader.phase);
     }
+  }
+
+  // In the leader's lattice, with room for the first and last step.
+  [[nodiscard]] Box active_bounds(const Pace& leader) const {
+    Box all;
+    for (const Active& active : active_) {
+      const LitVolume* volume = active.stretch->volume;
+      const Affine world_from_index = volume != nullptr ? volume->lattice.index_from_world().inverse()
+                                                        : active.stretch->scan->volume.world_from_voxel;
+      const Box own =
+          volume != nullptr ? volume->lattice.field().summary().bounds : active.stretch->scan->volume.scan->bounds();
+      all.include((*leader.lattice_from_world * world_from_index).box(own));
+    }
+    const Vec3 margin = Vec3::all(2 * leader.spacing);
+    return {all.low - margin, all.high + margin};
   }
 
   // A run ends at a multiple of kRunSteps, as a layer of bricks does.
@@ -132,15 +155,27 @@ class VolumeMarch {
   }
 
   // For rays that fan out too widely to share an axis, as in a tiny picture with a wide lens.
-  void march_by_depth(double step) {
-    for (double t = segment_.near; t < segment_.far && !live_.empty(); t += step * kRunSteps) {
-      std::size_t kept = 0;
-      for (const int packet : live_) {
-        set_steps(packet, splat(t), splat(step), kRunSteps);
-        if (sample_and_composite(packet, {})) live_[kept++] = packet;
+  // Each steps at its own pace, from where it enters the volumes.
+  void march_by_depth(const Pace& leader, double greatest_speed) {
+    const Box box = active_bounds(leader);
+    const Affine box_from_lattice = (Affine::translation(box.low) * Affine::scaling(box.size())).inverse();
+    const AffineF box_from_world(box_from_lattice * *leader.lattice_from_world);
+    const AffineF lattice_from_world(*leader.lattice_from_world);
+    const double most_cells = std::min(length(box.size()), segment_.length() * greatest_speed);
+    const int most_runs = static_cast<int>(most_cells / leader.oblique_spacing / kRunSteps) + 1;
+    std::erase_if(live_, [&](int packet) HWY_ATTR {
+      const RayPacket& rays = tile_->packets[packet].rays;
+      const Span inside = cross_box(box_from_world, rays).within({splat(segment_.near), splat(segment_.far)});
+      const Float3 direction = transform_vector(lattice_from_world, rays.direction);
+      const Float step = splat(leader.oblique_spacing) * reciprocal_sqrt(dot(direction, direction));
+      for (int run = 0; run < most_runs; ++run) {
+        const Float start = hn::MulAdd(step, splat(run * kRunSteps), inside.near);
+        if (!any(start < inside.far)) break;
+        set_steps(packet, start, step, kRunSteps);
+        if (!sample_and_composite(packet, {})) return true;
       }
-      live_.resize(kept);
-    }
+      return false;
+    });
   }
 
   HWY_INLINE void set_steps(int packet, Float start, Float step, int count) {
@@ -269,6 +304,7 @@ class VolumeMarch {
 
   struct Active {
     Sampler* sampler;
+    const VolumeStretch* stretch;
     bool on_planes = false;  // It shares the leader's lattice.
     bool occupied = true;    // In the current run.
   };

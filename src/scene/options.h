@@ -157,17 +157,7 @@ class Options {
     return visit_group(option, [&] { declare(*this, thing.emplace()); });
   }
 
-  // A word in place of an object. `word` is set only by a string, and `thing` only by an object.
-  template <class Enum, class Thing>
-  bool choice_or_group(const Option& option, Words words, std::optional<Enum>& word, std::optional<Thing>& thing) {
-    int index = 0;
-    const bool given =
-        visit_either(option, {OptionType::kChoice, &index, false, words}, [&] { declare(*this, thing.emplace()); });
-    if (given && !thing) word = static_cast<Enum>(index);
-    return given;
-  }
-
-  // Likewise with a path, or one of `names`, which stand for no file.
+  // In place of an object, a path, or one of `names`, which stand for no file.
   template <class Thing>
   bool file_or_group(const Option& option, std::span<const std::string_view> names, std::optional<std::string>& file,
                      std::optional<Thing>& thing) {

@@ -8,6 +8,7 @@
 #include "shot/lights.h"
 #include "shot/meshes.h"
 #include "shot/sources.h"
+#include "shot/stage_limits.h"
 
 namespace sfumato {
 namespace {
@@ -58,6 +59,10 @@ class GriddedVolume {
     if (volume_.emission)
       glow_ = volume_.emission->grid ? source_.named(*volume_.emission->grid, "emission.grid") : density_;
     const auto has_voxels = [&](const VdbGrid* grid) { return grid != nullptr && !source_.load(*grid).field->empty(); };
+    for (const VdbGrid* grid : {density_, glow_}) {
+      if (!has_voxels(grid)) continue;
+      check_voxel_shape(document, index, volume_.transform.world_from_object() * source_.load(*grid).object_from_index);
+    }
     if (!has_voxels(density_) && !has_voxels(glow_)) {
       warn_of_nothing();
     } else if (scene.camera.shutter_frames > 0) {
@@ -131,6 +136,7 @@ std::vector<Stage> assemble(const SceneDocument& document, const SceneModel& sce
               .ambient = scene.ambient,
               .shadows = scene.shadows,
               .march = scene.march};
+  check_camera(document, still.camera, still.image);
   place_lights(document, scene, frame, lease, still);
   for (std::size_t i = 0; i < scene.meshes.size(); ++i) place_mesh(document, scene, i, frame, lease, still);
   std::vector<GriddedVolume> volumes;

@@ -10,6 +10,7 @@
 #include "shot/memory_files.h"
 #include "shot/scan_labels.h"
 #include "shot/sources.h"
+#include "shot/stage_limits.h"
 
 namespace sfumato {
 
@@ -159,6 +160,7 @@ std::vector<ScanVolume> scan_volumes(const SceneDocument& document, std::size_t 
   const ScanModel& model = *volume.scan;
   const LoadedScan loaded = load_scan(document, index, volume, frame, lease);
   const Affine world_from_patient = volume.transform.world_from_object();
+  check_voxel_shape(document, index, world_from_patient * loaded.scan->layout().world_from_voxel);
   ScanLook look = look_of(document, index, volume, model, loaded, lease);
   if (!model.is_grey() && model.mode != ScanView::kLabels && shows_nothing(look.transfer, *loaded.scan)) {
     lease.warn(fmt::format("{}: its values, from {:.6g} to {:.6g}, are all clear; change volumes.{}.{}", loaded.name,

@@ -67,8 +67,10 @@ HWY_INLINE Passage pass_through(Float optical_depth) {
   q = hn::MulAdd(q, h, splat(0.186754F));
   q = hn::MulAdd(q, h, splat(0.495882F));
   q = hn::MulAdd(q, h, splat(1));
-  const Float half = reciprocal(hn::MulAdd(q, h, splat(1)));
-  return {half * half, q * half * hn::MulAdd(half, splat(0.5F), splat(0.5F))};
+  const Float mean_of_half = q * reciprocal(hn::MulAdd(q, h, splat(1)));
+  // Not that reciprocal itself: on some processors, that of 1 is just below 1, and clear matter would not be clear.
+  const Float half = hn::NegMulAdd(mean_of_half, h, splat(1));
+  return {half * half, mean_of_half * hn::MulAdd(half, splat(0.5F), splat(0.5F))};
 }
 
 }  // namespace sfumato::HWY_NAMESPACE

@@ -23,4 +23,10 @@ Box solid_bounds(const Stage& stage) {
   return bounds;
 }
 
+Box whole_bounds(const Stage& stage) {
+  Box bounds = media_bounds(stage);
+  bounds.include(solid_bounds(stage));
+  return bounds;
+}
+
 }  // namespace sfumato

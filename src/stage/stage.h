@@ -158,5 +158,6 @@ struct Stage {
 // The bounds of a stage's parts in the world. Scans count as media.
 Box media_bounds(const Stage& stage);
 Box solid_bounds(const Stage& stage);
+Box whole_bounds(const Stage& stage);
 
 }  // namespace sfumato

@@ -101,3 +101,19 @@ def test_the_size_of_a_mesh_file(size, said):
     with Path("a.stl").open("wb") as file:
         file.truncate(size)
     assert said in sfumato("render", "a.stl", status=2, preexec_fn=with_little_memory).stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ("volumes.0.transform.scale=[1e-9,1,1]", "its voxels are"),
+        ("volumes.0.transform.scale=[1e9,1,1]", "its voxels are"),
+        ("camera.ortho_height=1e-30", "too narrow"),
+        ("camera.fov=1e-20", "too narrow"),
+    ],
+)
+@pytest.mark.parametrize("scan", [False, True])
+def test_geometry_that_cannot_be_drawn(samples, scan, change, said):
+    if scan:
+        write_scene(volumes=[{"file": str(samples / "scan-plain.mrc")}])
+    assert said in refused("render", "scene.json", "--set", change)

@@ -161,5 +161,21 @@ TEST(VolumetricShadows, APixelPaysOnlyForTheConesThatItCrosses) {
   EXPECT_GT(decibels(picture, render(stage, {.quality = Quality::kReference})), 42);
 }
 
+// The rays of one tile then lie millions of voxels apart, and the march must not step through all that lies between.
+TEST(AgainstReference, AVolumeThatFillsOnlyTheMiddlePixel) {
+  for (const auto& [fov_degrees, scale] : {std::pair(179.99999, 1.0), std::pair(150.0, 1e-3), std::pair(30.0, 1e-3)}) {
+    Stage stage = empty_stage(9, 9);
+    stage.camera = {.position = {1, 1, 5}, .look_at = {}, .fov_degrees = fov_degrees};
+    stage.lights = {sun({1, -1, 0}, Rgb::all(5))};
+    stage.media = {puff({Rgb::all(0.5 / scale)})};
+    stage.media[0].world_from_index = Affine::scaling(Vec3::all(scale)) * stage.media[0].world_from_index;
+    const Picture picture = render(stage), reference = render(stage, {.quality = Quality::kReference});
+    EXPECT_GT(alpha_at(reference, 4, 4), 0.2);
+    EXPECT_NEAR(alpha_at(picture, 4, 4), alpha_at(reference, 4, 4), 0.01) << fov_degrees;
+    EXPECT_LT(length(colour_at(picture, 4, 4) - colour_at(reference, 4, 4)), 0.01) << fov_degrees;
+    EXPECT_EQ(alpha_at(picture, 3, 4), 0);
+  }
+}
+
 }  // namespace
 }  // namespace sfumato

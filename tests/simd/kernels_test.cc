@@ -20,6 +20,7 @@ HWY_BEFORE_NAMESPACE();
 namespace sfumato::HWY_NAMESPACE {
 
 void check_approximations() {
+  ASSERT_EQ(hn::GetLane(pass_through(zero()).through), 1);
   for (int i = 0; i < 4000; ++i) {
     const auto x = static_cast<float>(std::exp(i * 0.01 - 20));
     const double exact = x;
