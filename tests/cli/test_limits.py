@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 
 import pytest
-from command import refusal, sfumato, write_scene
+from command import refusal, render, sfumato, write_scene
 
 SMALL_CLOUD = ("demo:cloud", "--set", "volumes.0.procedural.voxels=1e4", "--quality", "draft", "--threads", "2")
 SUN = {"type": "sun", "direction": [0, -1, 0], "irradiance": 1}
@@ -115,5 +115,13 @@ def test_the_size_of_a_mesh_file(size, said):
 @pytest.mark.parametrize("scan", [False, True])
 def test_geometry_that_cannot_be_drawn(samples, scan, change, said):
     if scan:
-        write_scene(volumes=[{"file": str(samples / "scan-plain.mrc")}])
+        write_scene(volumes=[{"file": str(samples / "scan-zipped.nrrd")}])
     assert said in refused("render", "scene.json", "--set", change)
+
+
+@pytest.mark.parametrize("change", ["camera.fov=179.99999", "volumes.0.transform.scale=1e-7"])
+def test_a_volume_far_smaller_than_a_pixel_takes_no_long_march(change):
+    def with_a_minute():
+        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))  # It needs a thousandth of that; stepping through, hours.
+
+    assert render("scene.json", "--set", change, preexec_fn=with_a_minute)[0, 0, 3] == 0
