@@ -160,6 +160,46 @@ def test_a_scan_is_edited_and_explored_and_its_mask_exported(view):
         window.settled(lambda s: s["texts"]["structure"] == state["texts"]["structure"])
 
 
+def test_a_scan_is_painted_blocked_cropped_and_moved(view):
+    write_two_rods()
+    with view("rods.nii") as window:
+
+        def scan_once(holds):
+            return window.settled(lambda s: holds(s["scene"]["volumes"][0]))["scene"]["volumes"][0]
+
+        def millilitres(below=np.inf):
+            def of(state):
+                return float(state["texts"]["structure"].split()[0])
+
+            return of(window.settled(lambda s: "steady" in s["texts"]["structure"] and of(s) < below))
+
+        window.click("Paint tool")
+        start, end = (in_slice(window, "Coronal", 10, down) for down in (-12, -8))
+        window.drag(start, (0, end[1] - start[1]))
+        stroke = scan_once(lambda scan: scan["exploration"]["seeds"])["exploration"]["seeds"][0]["stroke"]
+        assert np.allclose([stroke[0], stroke[-1]], [[10, 0, 12], [10, 0, 8]], atol=1.5)
+        whole = millilitres()
+
+        window.click("Block tool")
+        window.click(in_slice(window, "Coronal", 10, 0))
+        (block,) = scan_once(lambda scan: scan["exploration"]["blocks"])["exploration"]["blocks"]
+        assert np.allclose(block["position"], [10, 0, 0], atol=0.6)
+        assert millilitres(below=0.75 * whole) > 0.25 * whole
+
+        grey = window.pixels("Axial").mean()
+        window.drag(window.at("Axial", 0.5, 0.7), (0, -120), button=3)  # A lower level is brighter.
+        shows(window, lambda screen: screen.mean() > grey + 20, "Axial")
+
+        window.click("Slices tab")
+        window.drag(window.at("Feet to head", 0.25), (30, 0))
+        crop = scan_once(lambda scan: scan["crop"])["crop"]
+        assert crop["min"][2] > -15 and crop["min"][:2] == [-20, -20] and crop["max"] == [20, 20, 20]
+
+        window.click("Move tool")
+        window.drag(window.at("picture"), (0, -40))
+        assert scan_once(lambda scan: scan["transform"])["transform"]["translate"][2] > 2
+
+
 def write_two_plates():
     """A small red plate behind a large blue one."""
     text = "mtllib plates.mtl\n"
