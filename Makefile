@@ -17,8 +17,9 @@ CORE_LAYERS = core simd field image surface scan light render scene io
 # Some libraries that the tests load reset the locale.
 export PYTHONUTF8 = 1
 
-# The wheel's build then reuses what has been compiled.
+# The wheel's build then reuses what has been compiled, though its folder differs and Python may set LC_CTYPE.
 export CCACHE_BASEDIR = $(CURDIR)
+export CCACHE_SLOPPINESS = locale
 
 # Real scenes with reference pictures, where they lie beside the checkout.
 ACCEPTANCE = $(wildcard ../shared/acceptance/check)
