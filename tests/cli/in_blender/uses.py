@@ -1,5 +1,6 @@
 """Runs inside Blender, and uses the add-on in the ways that have no picture from Cycles to match."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import bpy
@@ -10,7 +11,11 @@ AWKWARD_NAME = "a 'b' \"c\" $(touch hacked) ## é"
 
 def renderers():
     """The processes that this Blender has started."""
-    return [pid for task in Path("/proc/self/task").iterdir() for pid in (task / "children").read_text().split()]
+    found = []
+    for task in Path("/proc/self/task").iterdir():
+        with suppress(FileNotFoundError, ProcessLookupError):  # The thread has just ended.
+            found += (task / "children").read_text().split()
+    return found
 
 
 def animation():
