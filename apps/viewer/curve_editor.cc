@@ -28,8 +28,8 @@ double round_step(double least) {
 
 }  // namespace
 
-CurveEditor::CurveEditor(Axes axes, std::function<void(const Curve&)> on_edit)
-    : axes_(std::move(axes)), view_(axes_.x), on_edit_(std::move(on_edit)) {
+CurveEditor::CurveEditor(Document& document, Axes axes, std::function<void(const Curve&)> on_edit)
+    : document_(document), axes_(std::move(axes)), view_(axes_.x), on_edit_(std::move(on_edit)) {
   setFixedHeight(axes_.height);
   setMouseTracking(true);
   setToolTip(theme::tip(QString("Drag a point. Click to add one, and right-click to remove one.") +
@@ -247,7 +247,7 @@ void CurveEditor::mouseDoubleClickEvent(QMouseEvent* event) {
   if (!axes_.has_colors || event->button() != Qt::LeftButton || !point_near(event->position()) || !selected_)
     return mousePressEvent(event);
   const CurvePoint point = curve_[*selected_];
-  choose_color(this, point.color, [this, point](Rgb color) { change_selected({point.x, point.y, color}); });
+  choose_color(this, document_, point.color, [this, point](Rgb color) { change_selected({point.x, point.y, color}); });
 }
 
 void CurveEditor::wheelEvent(QWheelEvent* event) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/geometry.h"
+#include "document.h"
 #include "event.h"
 
 namespace sfumato::viewer {
@@ -27,7 +28,7 @@ class CurveEditor : public QWidget {
     int height = 170;
   };
 
-  CurveEditor(Axes axes, std::function<void(const Curve&)> on_edit);
+  CurveEditor(Document& document, Axes axes, std::function<void(const Curve&)> on_edit);
 
   void show_curve(const Curve& curve, const std::vector<Curve>& others = {});
   void show_histogram(const std::vector<double>& shares);  // Over the axes' `x`.
@@ -59,6 +60,7 @@ class CurveEditor : public QWidget {
 
   enum class Drag { kNone, kPoint, kWhole };
 
+  Document& document_;
   Axes axes_;
   Interval view_;
   std::function<void(const Curve&)> on_edit_;

@@ -151,27 +151,23 @@ void NumberField::focusInEvent(QFocusEvent* event) {
   selectAll();
 }
 
-void choose_color(QWidget* parent, Rgb first, const std::function<void(Rgb)>& on_edit) {
-  // The field may be gone before the dialog is.
-  const std::function<void(Rgb)> tell = [field = QPointer(parent), on_edit](Rgb color) {
-    if (field) on_edit(color);
-  };
+void choose_color(QWidget* parent, Document& document, Rgb first, const std::function<void(Rgb)>& on_edit) {
+  const Document::Snapshot before = document.now();
   const double strength = std::max(1.0, greatest(first));
   QColorDialog dialog(shown_color(first), parent->window());
   dialog.setWindowTitle("Colour");
-  bool tried = false;
-  QObject::connect(&dialog, &QColorDialog::currentColorChanged, [&](const QColor& color) {
-    tried = true;
-    tell(linear_color(color) * strength);
-  });
-  if (dialog.exec() != QDialog::Accepted && tried) tell(first);
+  // With the field as its context, since that may be gone before the dialog is.
+  QObject::connect(&dialog, &QColorDialog::currentColorChanged, parent,
+                   [=](const QColor& color) { on_edit(linear_color(color) * strength); });
+  if (dialog.exec() != QDialog::Accepted) document.roll_back_to(before);
 }
 
-ColorField::ColorField(std::function<void(Rgb)> on_edit) {
+ColorField::ColorField(Document& document, std::function<void(Rgb)> on_edit) {
   setCursor(Qt::PointingHandCursor);
   setFocusPolicy(Qt::TabFocus);
-  connect(this, &QAbstractButton::clicked, this,
-          [this, on_edit = std::move(on_edit)] { choose_color(this, color_.value_or(Rgb::all(0.7)), on_edit); });
+  connect(this, &QAbstractButton::clicked, this, [this, &document, on_edit = std::move(on_edit)] {
+    choose_color(this, document, color_.value_or(Rgb::all(0.7)), on_edit);
+  });
 }
 
 void ColorField::show_value(std::optional<Rgb> color) {

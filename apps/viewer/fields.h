@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/geometry.h"
-#include "qt.h"
+#include "document.h"
 
 namespace sfumato::viewer {
 
@@ -54,13 +54,13 @@ class NumberField : public QLineEdit {
   bool dragged_ = false;
 };
 
-// Asks for a colour, and tells each as it is tried. Cancelling tells the first again.
-void choose_color(QWidget* parent, Rgb first, const std::function<void(Rgb)>& on_edit);
+// Asks for a colour, and tells each as it is tried. Cancelling takes what that did out of the document.
+void choose_color(QWidget* parent, Document& document, Rgb first, const std::function<void(Rgb)>& on_edit);
 
 // A swatch that opens `choose_color`. Colours brighter than white keep their strength.
 class ColorField : public QAbstractButton {
  public:
-  explicit ColorField(std::function<void(Rgb)> on_edit);
+  ColorField(Document& document, std::function<void(Rgb)> on_edit);
 
   void show_value(std::optional<Rgb> color);
 

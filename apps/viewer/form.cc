@@ -89,7 +89,7 @@ void Form::add_number(const QString& label, const QString& tip, const Scale& sca
 
 void Form::add_color(const QString& label, const QString& tip, const std::function<std::optional<Rgb>()>& get,
                      const std::function<void(Rgb)>& set) {
-  auto* field = new ColorField(set);
+  auto* field = new ColorField(session.document, set);
   follow([field, get] { field->show_value(get()); });
   add_row(label, tip, field);
 }

@@ -37,6 +37,7 @@ void add_part_controls(Form& form, detail::Part part) {
 // A point's height is its brightest channel, so that the colour can be chosen apart from it.
 void add_color_function(Form& form) {
   auto* editor = new CurveEditor(
+      form.session.document,
       {.x = {-1, 1}, .top = 3, .has_colors = true, .x_names = {"ridges", "flat", "grooves"}, .height = 130},
       [&form](const Curve& curve) {
         QJsonArray points;
@@ -79,12 +80,12 @@ void set_opacity_function(Form& form, const std::map<double, Curve>& curves) {
 // The function has two arguments, so it is edited one depth at a time, with the others dashed.
 void add_opacity_function(Form& form) {
   QComboBox* depths = make_combo_box();
-  auto* editor =
-      new CurveEditor({.x_names = {"flat", "sharply curved"}, .height = 120}, [&form, depths](const Curve& curve) {
-        std::map<double, Curve> curves = curves_by_depth(form);
-        curves[depths->currentData().toDouble()] = curve;
-        set_opacity_function(form, curves);
-      });
+  auto* editor = new CurveEditor(form.session.document, {.x_names = {"flat", "sharply curved"}, .height = 120},
+                                 [&form, depths](const Curve& curve) {
+                                   std::map<double, Curve> curves = curves_by_depth(form);
+                                   curves[depths->currentData().toDouble()] = curve;
+                                   set_opacity_function(form, curves);
+                                 });
   editor->setObjectName("opacity function");
   const auto refresh = [&form, depths, editor] {
     std::map<double, Curve> curves = curves_by_depth(form);

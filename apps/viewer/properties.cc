@@ -141,7 +141,7 @@ QWidget* color_field(Form& form, const Property& property) {
     const QJsonValue value = property.value();
     return value.isDouble() || value.isArray() ? std::optional(vector_of(value)) : std::nullopt;
   };
-  auto* swatch = new ColorField([=](Rgb chosen) { property.set(json_of(chosen)); });
+  auto* swatch = new ColorField(form.session.document, [=](Rgb chosen) { property.set(json_of(chosen)); });
   Scale scale = Scale::round_about(greatest(color().value_or(Rgb{})));
   if (property.key.name == "color" || !(greatest(color().value_or(Rgb{})) > 0)) scale = {.limits = {0, kInfinity}};
   auto* strength = new NumberField(scale, {}, [=](double number) {

@@ -50,7 +50,7 @@ void add_point_fields(Form& form, CurveEditor* editor, const Scale& x_scale, con
   };
   auto* x = new NumberField(x_scale, unit, change(&CurvePoint::x));
   auto* y = new NumberField(Scale::within(0, 1), {}, change(&CurvePoint::y));
-  auto* color = new ColorField(change(&CurvePoint::color));
+  auto* color = new ColorField(form.session.document, change(&CurvePoint::color));
   x->setPlaceholderText("value");
   y->setPlaceholderText("opacity");
   QWidget* row = side_by_side({x, y, color});
@@ -68,7 +68,8 @@ void add_point_fields(Form& form, CurveEditor* editor, const Scale& x_scale, con
 
 void add_transfer_editor(Form& form) {
   const detail::ScanFacts& scan = scan_of(form);
-  auto* editor = new CurveEditor({.x = scan.values, .power = 2, .has_colors = true, .is_open = true, .height = 190},
+  auto* editor = new CurveEditor(form.session.document,
+                                 {.x = scan.values, .power = 2, .has_colors = true, .is_open = true, .height = 190},
                                  [&form](const Curve& curve) { set_transfer(form, curve); });
   editor->setObjectName("transfer function");
   form.follow([&form, editor] {

@@ -10,11 +10,12 @@ import pytest
 from command import PROGRAM, ROOT, pixels, puff, refusal, render, write_scene, write_volume
 
 sys.path.insert(0, str(ROOT))
-from bench.desktop import desktop, viewer, wait_for  # noqa: E402
+from bench.desktop import desktop, running, viewer, wait_for  # noqa: E402
 
 pytestmark = pytest.mark.skipif(not PROGRAM.with_name("sfumato-viewer").exists(), reason="the viewer was not built")
 
 MARKER = 90  # The axis marker's corner, in pixels.
+WHEEL_DOWN = 5  # X's number for it, as a button.
 
 
 @pytest.fixture(scope="module")
@@ -250,6 +251,72 @@ def test_the_colour_function_of_a_style_is_edited(view):
         _, (kappa, factor, *_), _ = save_as(window, "edited.json")["meshes"][0]["curvature"]["color"]["points"]
     assert abs(kappa) < 0.02 and factor > 2
     assert middle_of(render("edited.json"))[0] == pytest.approx(before * factor, rel=0.03)
+
+
+def test_the_opacity_function_of_a_style_is_edited(view):
+    write_two_plates()
+    half = {"opacity": {"points": [[0, 0, 0.5], [1, 0, 0.5]]}}
+    mesh = {"file": "plates.obj", "opacity": 0.5, "style": "curvature", "curvature": half}
+    write_scene(meshes=[mesh], volumes=[], lights=[])
+    before = render("scene.json")[..., 3]
+    with view("scene.json") as window:
+        for _ in range(4):
+            window.click(window.at("tabs", 0.02, 3), WHEEL_DOWN)  # In the panel's margin.
+        window.drag(window.at("opacity function", 0.025, 0.43), (0, 25))  # The point for flat layers.
+        window.settled(lambda s: s["title"] == "scene.json* — Sfumato")
+        flat, curved = save_as(window, "edited.json")["meshes"][0]["curvature"]["opacity"]["points"]
+    assert flat[:2] == [0, 0] and 0.1 < flat[2] < 0.3 and curved == [1, 0, 0.5]
+    assert middle_of(before) == pytest.approx(0.75, abs=0.01)
+    assert middle_of(render("edited.json"))[3] == pytest.approx(1 - (1 - flat[2]) ** 2, abs=0.01)
+
+
+def test_a_colour_shows_as_it_is_chosen_and_cancel_takes_it_back(view):
+    write_two_plates()
+    with view("plates.json") as window:
+        for answer, title, kept in (("Escape", "plates.json", (0, 0, 255)), ("Return", "plates.json*", (0, 255, 0))):
+            window.click(window.at("Colour", 0.75))
+            window.until(lambda s: s["active"] == "Colour")
+            window.press("alt+h", "ctrl+a", "numbersign", *"00ff00")
+            window.until(lambda s: s["scene"]["meshes"][0]["color"] == [0, 1, 0])
+            window.press(answer)
+            window.settled(lambda s, title=title: s["title"] == f"{title} — Sfumato")
+            shows(window, lambda screen, kept=kept: tuple(middle_of(screen)) == kept)
+
+
+DRAG_SOURCE = """
+package require tkdnd
+wm overrideredirect . 1
+wm geometry . 40x40+200+200
+tkdnd::drag_source register . DND_Files
+bind . <<DragInitCmd>> {list {move copy} DND_Files $::argv}
+bind . <<DragEndCmd>> {exit}
+bind . <Enter> {close [open entered w]}
+"""
+
+
+def drop(window, name, target):
+    """From another program, which offers to move the file."""
+    Path("source.tcl").write_text(DRAG_SOURCE)
+    Path("entered").unlink(missing_ok=True)
+    window.desktop.send("mousemove", 220, 220)
+    with running("wish", "source.tcl", Path(name).resolve(), env=window.desktop.environment) as source:
+        wait_for(Path("entered").exists, lambda: "the other program did not start")
+        x, y = window.at(target)
+        moves = ((222, 222), (230, 230), (x - 9, y), (x - 3, y), (x, y))
+        window.desktop.send(
+            "mousedown", 1, *(w for at in moves for w in ("mousemove", *at, "sleep", 0.2)), "mouseup", 1
+        )
+        source.wait(180)
+
+
+def test_a_dropped_file_replaces_the_scene_or_joins_it(view):
+    write_two_plates()
+    with view("scene.json") as window:
+        drop(window, "plates.obj", "picture")
+        assert not window.settled(lambda s: s["title"] == "plates.obj — Sfumato")["scene"].get("volumes")
+        drop(window, "puff.vdb", "Properties tab")
+        scene = window.settled(lambda s: s["scene"]["volumes"])["scene"]
+    assert [Path(scene[kind][0]["file"]).name for kind in ("meshes", "volumes")] == ["plates.obj", "puff.vdb"]
 
 
 def test_bad_input_leaves_the_scene_and_closing_asks(view):
