@@ -67,14 +67,15 @@ std::optional<double> number_in(std::string_view word) {
 }
 
 std::vector<double> numbers_in(std::string_view text) {
-  const std::vector<std::string_view> spaced = parted_by(text, kSpaces);
-  const bool only_spaced = spaced.size() > 1 && std::ranges::all_of(spaced, [](std::string_view word) {
-                             return has_decimal_comma(word) || word.find_first_of(",\\()") == std::string_view::npos;
-                           });
+  const auto is_one_number = [](std::string_view word) {
+    return has_decimal_comma(word) || word.find_first_of(",\\()") == std::string_view::npos;
+  };
+  std::vector<std::string_view> words = parted_by(text, kSpaces);
+  if (words.size() < 2 || !std::ranges::all_of(words, is_one_number)) words = words_in(text);
   std::vector<double> numbers;
-  for (const std::string_view word : only_spaced ? spaced : words_in(text)) {
+  numbers.reserve(words.size());
+  for (const std::string_view word : words)
     numbers.push_back(number_in(word).value_or(std::numeric_limits<double>::quiet_NaN()));
-  }
   return numbers;
 }
 
