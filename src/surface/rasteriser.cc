@@ -3,6 +3,7 @@
 // that small triangles waste none.
 
 #include <algorithm>
+#include <bit>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "surface/rasteriser.cc"
@@ -19,6 +20,25 @@ namespace {
 constexpr int kBlockColumns = column_of_ray(kLanes - 1) + 1;
 constexpr int kBlockRows = row_of_ray(kLanes - 1) + 1;
 constexpr int kVertexFloats = sizeof(ScreenVertex) / sizeof(float);
+
+// The lanes that are set, moved to the front. Below AVX-512, GCC makes hn::Compress copy its whole table at each call.
+HWY_INLINE Int packed(Int values, hn::Mask<decltype(kInts)> mask) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
+  static constexpr auto kOrders = [] {
+    std::array<std::array<std::uint8_t, kLanes>, 1 << kLanes> orders{};
+    for (unsigned bits = 0; bits < orders.size(); ++bits) {
+      for (unsigned rest = bits, place = 0; rest != 0; rest &= rest - 1)
+        orders[bits][place++] = static_cast<std::uint8_t>(std::countr_zero(rest));
+    }
+    return orders;
+  }();
+  const hn::Rebind<std::uint8_t, decltype(kInts)> bytes;
+  const Int order = hn::PromoteTo(kInts, hn::LoadU(bytes, kOrders[lane_bits(hn::RebindMask(kFloats, mask))].data()));
+  return hn::TableLookupLanes(values, hn::IndicesFromVec(kInts, order));
+#else
+  return hn::Compress(values, mask);
+#endif
+}
 
 // per_column x column + per_row x row + at_origin is not negative for the pixels inside one edge.
 struct Edge {
@@ -74,7 +94,7 @@ class Coverage {
       for (int x = left; x <= right; x += kBlockColumns) {
         const Int signs = hn::Or(hn::Or(hn::Or(sides[0], sides[1]), sides[2]), hn::Or(columns_left, rows_left));
         const auto inside = signs > splat_int(-1);
-        store(hn::Compress(cell, inside), cells + end);
+        store(packed(cell, inside), cells + end);
         end += static_cast<int>(hn::CountTrue(kInts, inside));
         columns_left = columns_left - splat_int(kBlockColumns);
         cell = cell + splat_int(kBlockColumns);
