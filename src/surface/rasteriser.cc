@@ -67,7 +67,10 @@ class Coverage {
         buffer_(buffer) {}
 
   HWY_INLINE void add(Snapped a, Snapped b, Snapped c, const Corners& corners) {
-    for (Snapped* place : {&a, &b, &c}) *place = {place->x - first_ray_.x, place->y - first_ray_.y};
+    const auto in_window = [&](Snapped place) { return Snapped{place.x - first_ray_.x, place.y - first_ray_.y}; };
+    a = in_window(a);
+    b = in_window(b);
+    c = in_window(c);
     constexpr int kRoundUp = (1 << kSubpixelBits) - 1;
     const int left = std::max((std::min(std::min(a.x, b.x), c.x) + kRoundUp) >> kSubpixelBits, least_);
     const int top = std::max((std::min(std::min(a.y, b.y), c.y) + kRoundUp) >> kSubpixelBits, least_);
