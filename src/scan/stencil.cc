@@ -59,22 +59,23 @@ HWY_INLINE Float across(const std::array<const T*, 7>& bricks, int z, int at) {
   }
 }
 
-// AVX-512's own estimate has 14 bits, which is more than a Resistance has.
-HWY_INLINE Float inverse(Float x) {
+// AVX-512's own estimate has 14 bits, which is more than a Resistance has. Elsewhere a division is quicker than
+// refining an estimate, since the multipliers are busy and the divider is not.
+HWY_INLINE Float over(Float dividend, Float divisor) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  return hn::ApproximateReciprocal(x);
+  return dividend * hn::ApproximateReciprocal(divisor);
 #else
-  return reciprocal(x);
+  return dividend / divisor;
 #endif
 }
 
 // Both cells of a face work out the same conductance, so what one loses the other gains.
 template <int kAxis>
 HWY_INLINE Float inflow_along(const Neighbourhood& bricks, int z, int at, Float value, Float resistance) {
-  const Float below = inverse(resistance + across<2 * kAxis>(bricks.resistances, z, at));
-  const Float above = inverse(resistance + across<2 * kAxis + 1>(bricks.resistances, z, at));
-  return hn::MulAdd(below, across<2 * kAxis>(bricks.values, z, at) - value,
-                    above * (across<2 * kAxis + 1>(bricks.values, z, at) - value));
+  const Float below = resistance + across<2 * kAxis>(bricks.resistances, z, at);
+  const Float above = resistance + across<2 * kAxis + 1>(bricks.resistances, z, at);
+  return over(across<2 * kAxis>(bricks.values, z, at) - value, below) +
+         over(across<2 * kAxis + 1>(bricks.values, z, at) - value, above);
 }
 
 // An eighth of what a sweep in the scan's order will meet for the first time, or has not seen for a whole layer.
@@ -107,8 +108,8 @@ HWY_INLINE void sweep(const Coefficients& coefficients, const Neighbourhood bric
     // Up a column, each face along Z is worked out once.
     Float next_value = read(bricks.values[kSelf] + at);
     Float next_resistance = read(bricks.resistances[kSelf] + at);
-    Float from_below = inverse(next_resistance + across<4>(bricks.resistances, 0, at)) *
-                       (across<4>(bricks.values, 0, at) - next_value);
+    Float from_below =
+        over(across<4>(bricks.values, 0, at) - next_value, next_resistance + across<4>(bricks.resistances, 0, at));
     for (int z = 0; z < kBrickEdge; ++z) {
       if (z * kBrickEdge / kLanes == at / kLanes) fetch_eighth(z);
       const int cell = z * kSliceCells + at;
@@ -116,11 +117,11 @@ HWY_INLINE void sweep(const Coefficients& coefficients, const Neighbourhood bric
       const Float resistance = next_resistance;
       next_value = across<5>(bricks.values, z, at);
       next_resistance = across<5>(bricks.resistances, z, at);
-      const Float upward = inverse(resistance + next_resistance) * (value - next_value);
+      const Float upward = over(value - next_value, resistance + next_resistance);
       const Float3 inflows{inflow_along<0>(bricks, z, at, value, resistance),
                            inflow_along<1>(bricks, z, at, value, resistance), from_below - upward};
       from_below = upward;
-      const Float complement = (resistance - splat(1)) * inverse(resistance);
+      const Float complement = over(resistance - splat(1), resistance);
       const Float absorption = hn::MulAdd(by_complement, complement, hn::MulAdd(by_resistance, resistance, haze));
       store(result(value, dot(weights, inflows), absorption), results + cell);
     }
