@@ -11,6 +11,7 @@ import numpy as np
 
 from bench.page import duration, table, times
 from bench.session import FULL_SIZE, Session, run
+from bench.turns import by_turns
 
 TOUCHED_BYTES = 10  # A step reads a voxel's fluence and β, and writes its new fluence.
 STEPS = 40
@@ -45,9 +46,11 @@ def step_row(session: Session, side: int) -> list[str]:
     seeds = [{"stroke": [[0, y, z], [side - 1, y, z]]} for z in lines for y in lines]
     keys = {"seeds": seeds, "range": {"low": 0, "high": 104}, "width": 2, "blur": 0, "threshold": 1}
     scene = session.json_file({"volumes": [{"file": str(scan), "exploration": keys}]})
-    figures = explore(session, scene, "--set", f"steps={STEPS}")
+    figures, copy = by_turns(
+        lambda: explore(session, scene, "--set", f"steps={STEPS}"), lambda: copy_seconds(TOUCHED_BYTES * side**3)
+    )
     assert figures["voxels_reached"] == side**3
-    step, copy = figures["seconds"]["step"], copy_seconds(TOUCHED_BYTES * side**3)
+    step = figures["seconds"]["step"]
     size = figures["fluence_bytes"] / side**3
     met = "yes" if step <= 2 * copy and size <= 12 else "**no**"
     return [f"{side}³", duration(step), duration(copy), times(step / copy), f"{size:.1f}", met]

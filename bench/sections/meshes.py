@@ -1,13 +1,15 @@
 """See-through meshes against VTK's depth peeling, and the cost of ten times the triangles."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from bench.page import duration, megabytes, table, times
 from bench.session import FULL_SIZE, Session, run
+from bench.turns import by_turns
 
-TARGETS = {"lit": "3×", "curvature": "1.5×"}
+TARGETS = {"lit": 3, "curvature": 1.5}
 
 
 def against_vtk(session: Session, samples: Path) -> str:
@@ -15,15 +17,18 @@ def against_vtk(session: Session, samples: Path) -> str:
     side = 1000 * session.size[0] // FULL_SIZE[0]
     size = ("--size", f"{side}x{side}")
     peer = (samples / "peers/vtk_peer.py", scene, session.new_file(".png"), *size)
-    vtk = float(run("xvfb-run", "--auto-servernum", *peer)[1].split()[-1]) / 1000
+    styled = [("--set", f"meshes.0.style={style}", "--set", f"meshes.1.style={style}") for style in TARGETS]
+    vtk, *ours = by_turns(
+        lambda: float(run("xvfb-run", "--auto-servernum", *peer)[1].split()[-1]) / 1000,
+        *(partial(session.bench, scene, *size, *options) for options in styled),
+    )
     rows = []
-    for style, target in TARGETS.items():
-        styled = [word for mesh in (0, 1) for word in ("--set", f"meshes.{mesh}.style={style}")]
-        frames = session.bench(scene, *size, *styled)["ms_per_frame"]
-        orbit, relight = frames["orbit"] / 1000, frames["relight"] / 1000
-        rows.append([f"`{style}`", duration(orbit), duration(relight), duration(vtk), times(vtk / orbit), target])
+    for (style, target), figures in zip(TARGETS.items(), ours, strict=True):
+        orbit, relight = (figures["ms_per_frame"][motion] / 1000 for motion in ("orbit", "relight"))
+        verdict = [times(vtk / orbit), f"{target:g}×", "yes" if vtk / orbit >= target else "**no**"]
+        rows.append([f"`{style}`", duration(orbit), duration(relight), duration(vtk), *verdict])
     return (
-        table(["The heart's style", "`orbit`", "`relight`", "VTK", "Faster by", "Target"], rows)
+        table(["The heart's style", "`orbit`", "`relight`", "VTK", "Faster by", "Target", "Met"], rows)
         + f"\n\n318,000 triangles at {side}×{side} and `preview`. VTK has plain transparency and no shadows, by dual"
         + " depth peeling on Mesa's llvmpipe.\n\n"
     )

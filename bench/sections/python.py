@@ -8,8 +8,8 @@ from pathlib import Path
 from bench.page import duration, table, times
 from bench.race import main_race
 from bench.session import CommandFailed, Session, run
+from bench.turns import ROUNDS
 
-ROUNDS = 5
 TARGET = 1.1
 TIMER = Path(__file__).parent.parent / "peers/in_python.py"
 
@@ -17,7 +17,7 @@ TIMER = Path(__file__).parent.parent / "peers/in_python.py"
 def row(session: Session, scene: Path, size: tuple[int, int], package: Path) -> list[str]:
     name = f"{size[0]}x{size[1]}"
     command, python = [], []
-    for _ in range(ROUNDS):  # By turns, so that both meet the same machine.
+    for _ in range(ROUNDS):
         figures = session.bench(scene, "--size", name)
         command.append(figures["ms_per_frame"]["orbit"] / 1000)
         words = (sys.executable, TIMER, scene, *size, figures["frames"])

@@ -1,12 +1,14 @@
 """The speed ratios that the project aims at."""
 
 import math
+from functools import partial
 from typing import Any
 
 from bench import runners
 from bench.page import duration, table, times
 from bench.race import Race, main_race
 from bench.session import Session
+from bench.turns import by_turns
 
 MOTIONS = ("orbit", "relight")
 
@@ -38,9 +40,12 @@ def measure(session: Session) -> str:
     scene = session.json_file(race.scene())
     peer = runners.vdb_render(session, race, 1)
     preview, final = (runners.sfumato(session, race, quality) for quality in ("preview", "final"))
-    best = session.bench(scene)
-    scalar, avx2 = (session.bench(scene, simd=simd) for simd in ("scalar", "avx2"))
-    one_thread, two_threads = (session.bench(scene, "--threads", count) for count in ("1", "2"))
+    best, avx2, scalar, one_thread, two_threads, many_suns = by_turns(
+        *(partial(session.bench, scene, simd=simd) for simd in (None, "avx2", "scalar")),
+        *(partial(session.bench, scene, "--threads", count) for count in ("1", "2")),
+        partial(session.bench, session.json_file(with_eight_suns(race))),
+    )
+    capped = [avx2] if avx2["simd"] != best["simd"] else []
 
     rows = [
         row(f"Whole process, `preview` ({preview.decibels:.1f} dB)", preview.seconds, peer.seconds, 25),
@@ -50,13 +55,12 @@ def measure(session: Session) -> str:
     ]
     for what, fast, slow, target in [
         (f"The best instruction set ({best['simd']}) against scalar", best, scalar, 5),
-        (f"Capped at AVX2 ({avx2['simd']}) against scalar", avx2, scalar, 3),
+        *(("Capped at AVX2 against scalar", each, scalar, 3) for each in capped),
         ("Two threads against one", two_threads, one_thread, 1.8),
     ]:
         rows += [row(f"{what}, `{m}`", frame_seconds(fast, m), frame_seconds(slow, m), target) for m in MOTIONS]
 
-    one_sun = frame_seconds(best, "orbit")
-    eight_suns = frame_seconds(session.bench(session.json_file(with_eight_suns(race))), "orbit")
+    one_sun, eight_suns = frame_seconds(best, "orbit"), frame_seconds(many_suns, "orbit")
     verdict = [
         f"{times(eight_suns / one_sun)} slower",
         "at most 1.3×",
@@ -67,7 +71,7 @@ def measure(session: Session) -> str:
         shafts_row(session),
     ]
 
-    rates = [f"{f['view_samples_per_second_per_core'] / 1e6:.0f} with {f['simd']}" for f in (best, avx2, scalar)]
+    rates = [f"{f['view_samples_per_second_per_core'] / 1e6:.0f} with {f['simd']}" for f in (best, *capped, scalar)]
     return (
         table(["Measure", "Time", "Against", "Faster by", "Target", "Met"], rows)
         + f"\n\nThe first four rows are against `vdb_render` with 1-voxel steps, which scores {peer.decibels:.1f} dB."
