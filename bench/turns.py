@@ -1,21 +1,22 @@
-"""Timings that are compared are taken by turns, so that a slow spell of the machine falls on all of them alike."""
+"""Compares timings on a machine whose cores are shared. Its neighbours only ever slow a run, so the best one counts."""
 
-import statistics
 from collections.abc import Callable
 from typing import Any
 
-ROUNDS = 5
+ROUNDS = 7
 
 
-def median_of(samples: list[Any]) -> Any:
-    """Of numbers; of dictionaries, key by key; and of anything else, the first."""
+def best_of(samples: list[Any], name: str = "") -> Any:
+    """The least of times and the greatest of rates, key by key in dictionaries. Of anything else, the first."""
     first = samples[0]
     if isinstance(first, dict):
-        return {key: median_of([sample[key] for sample in samples]) for key in first}
-    return statistics.median(samples) if isinstance(first, int | float) else first
+        return {key: best_of([sample[key] for sample in samples], key) for key in first}
+    if isinstance(first, int | float):
+        return max(samples) if "per_second" in name else min(samples)
+    return first
 
 
 def by_turns(*measures: Callable[[], Any]) -> list[Any]:
-    """The median result of each."""
+    """The best result of each."""
     rounds = [[measure() for measure in measures] for _ in range(ROUNDS)]
-    return [median_of(list(samples)) for samples in zip(*rounds, strict=True)]
+    return [best_of(list(samples)) for samples in zip(*rounds, strict=True)]

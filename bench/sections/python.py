@@ -1,14 +1,13 @@
 """A frame from Python against the same frame in `sfumato bench`."""
 
 import json
-import statistics
 import sys
 from pathlib import Path
 
 from bench.page import duration, table, times
 from bench.race import main_race
 from bench.session import CommandFailed, Session, run
-from bench.turns import ROUNDS
+from bench.turns import by_turns
 
 TARGET = 1.1
 TIMER = Path(__file__).parent.parent / "peers/in_python.py"
@@ -16,15 +15,13 @@ TIMER = Path(__file__).parent.parent / "peers/in_python.py"
 
 def row(session: Session, scene: Path, size: tuple[int, int], package: Path) -> list[str]:
     name = f"{size[0]}x{size[1]}"
-    command, python = [], []
-    for _ in range(ROUNDS):
-        figures = session.bench(scene, "--size", name)
-        command.append(figures["ms_per_frame"]["orbit"] / 1000)
-        words = (sys.executable, TIMER, scene, *size, figures["frames"])
-        python.append(json.loads(run(*words, environment={"PYTHONPATH": str(package)})[1]))
-    ratio = statistics.median(ours / theirs for ours, theirs in zip(python, command, strict=True))
-    medians = (duration(statistics.median(seconds)) for seconds in (command, python))
-    return [name, *medians, times(ratio), "yes" if ratio <= TARGET else "**no**"]
+    words = (sys.executable, TIMER, scene, *size, session.bench(scene, "--size", name)["frames"])
+    command, python = by_turns(
+        lambda: session.bench(scene, "--size", name)["ms_per_frame"]["orbit"] / 1000,
+        lambda: json.loads(run(*words, environment={"PYTHONPATH": str(package)})[1]),
+    )
+    ratio = python / command
+    return [name, duration(command), duration(python), times(ratio), "yes" if ratio <= TARGET else "**no**"]
 
 
 def measure(session: Session) -> str:
