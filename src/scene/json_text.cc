@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <nlohmann/json.hpp>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include <cmath>
 #include "core/error.h"
 #include "core/text.h"
 #include "core/text_encoding.h"
@@ -263,7 +263,9 @@ std::string JsonText::place_of(std::string_view key_path) const {
   std::size_t nearest = text.find_first_not_of(" \t\n");
   Scanner scanner(*this, text);
   while (const std::optional<std::size_t> offset = scanner.next()) {
-    if (wanted.starts_with(scanner.key_path() + '.')) nearest = *offset;
+    const std::string path = scanner.key_path() + '.';
+    if (wanted.starts_with(path)) nearest = *offset;
+    if (wanted == path) break;
   }
   return place_at(nearest);
 }
