@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.page import duration, table, times
+from bench.page import duration, table, times, yes_or_no
 from bench.session import FULL_SIZE, Session, run
 from bench.turns import by_turns
 
@@ -52,7 +52,7 @@ def step_row(session: Session, side: int) -> list[str]:
     assert figures["voxels_reached"] == side**3
     step = figures["seconds"]["step"]
     size = figures["fluence_bytes"] / side**3
-    met = "yes" if step <= 2 * copy and size <= 12 else "**no**"
+    met = yes_or_no(step <= 2 * copy and size <= 12)
     return [f"{side}³", duration(step), duration(copy), times(step / copy), f"{size:.1f}", met]
 
 

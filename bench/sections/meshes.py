@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.page import duration, megabytes, table, times
+from bench.page import duration, megabytes, table, times, yes_or_no
 from bench.session import FULL_SIZE, Session, run
 from bench.turns import by_turns
 
@@ -25,7 +25,7 @@ def against_vtk(session: Session, samples: Path) -> str:
     rows = []
     for (style, target), figures in zip(TARGETS.items(), ours, strict=True):
         orbit, relight = (figures["ms_per_frame"][motion] / 1000 for motion in ("orbit", "relight"))
-        verdict = [times(vtk / orbit), f"{target:g}×", "yes" if vtk / orbit >= target else "**no**"]
+        verdict = [times(vtk / orbit), f"{target:g}×", yes_or_no(vtk / orbit >= target)]
         rows.append([f"`{style}`", duration(orbit), duration(relight), duration(vtk), *verdict])
     return (
         table(["The heart's style", "`orbit`", "`relight`", "VTK", "Faster by", "Target", "Met"], rows)

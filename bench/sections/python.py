@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from bench.page import duration, table, times
+from bench.page import duration, table, times, yes_or_no
 from bench.race import main_race
 from bench.session import CommandFailed, Session, run
 from bench.turns import by_turns
@@ -21,7 +21,7 @@ def row(session: Session, scene: Path, size: tuple[int, int], package: Path) -> 
         lambda: json.loads(run(*words, environment={"PYTHONPATH": str(package)})[1]),
     )
     ratio = python / command
-    return [name, duration(command), duration(python), times(ratio), "yes" if ratio <= TARGET else "**no**"]
+    return [name, duration(command), duration(python), times(ratio), yes_or_no(ratio <= TARGET)]
 
 
 def measure(session: Session) -> str:

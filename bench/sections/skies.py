@@ -4,7 +4,7 @@ import dataclasses
 import math
 
 from bench import runners
-from bench.page import duration, table, times
+from bench.page import duration, table, times, yes_or_no
 from bench.race import Race, given_race
 from bench.session import CommandFailed, Session
 
@@ -27,7 +27,7 @@ def rows(session: Session, title: str, race: Race) -> list[list[str]]:
         against = start_up + samples * per_sample
         ours = [f"{title}, `{quality}`", f"{score:.1f} dB", duration(seconds)]
         theirs = [f"{cycles.decibels:.1f} dB", f"{samples:,}", duration(against)]
-        found.append([*ours, *theirs, times(against / seconds), "yes" if against / seconds >= TARGET else "**no**"])
+        found.append([*ours, *theirs, times(against / seconds), yes_or_no(against / seconds >= TARGET)])
     return found
 
 

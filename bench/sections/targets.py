@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from bench import runners
-from bench.page import duration, table, times
+from bench.page import duration, table, times, yes_or_no
 from bench.race import Race, main_race
 from bench.session import Session
 from bench.turns import by_turns
@@ -18,7 +18,7 @@ def frame_seconds(figures: dict[str, Any], motion: str) -> float:
 
 
 def row(what: str, seconds: float, against: float, target: float) -> list[str]:
-    met = "yes" if against / seconds >= target else "**no**"
+    met = yes_or_no(against / seconds >= target)
     return [what, duration(seconds), duration(against), times(against / seconds), f"{target:g}×", met]
 
 
@@ -64,7 +64,7 @@ def measure(session: Session) -> str:
     verdict = [
         f"{times(eight_suns / one_sun)} slower",
         "at most 1.3×",
-        "yes" if eight_suns <= 1.3 * one_sun else "**no**",
+        yes_or_no(eight_suns <= 1.3 * one_sun),
     ]
     rows += [
         ["Eight suns against one, `orbit`", duration(eight_suns), duration(one_sun), *verdict],

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.desktop import Desktop, Viewer, desktop, viewer
-from bench.page import duration, table, times
+from bench.page import duration, table, times, yes_or_no
 from bench.session import FULL_SIZE, CommandFailed, Session, run
 
 TARGET = 1.5
@@ -55,7 +55,7 @@ def row(name: str, frames: list[dict[str, Any]], bare_ms: float) -> list[str]:
     rate = 1000 * (len(frames) - 1) / (frames[-1]["at_ms"] - frames[0]["at_ms"])
     width, height = sorted(frame["size"] for frame in frames)[len(frames) // 2]
     figures = [duration(bare_ms / 1000), duration(newest / 1000), times(newest / bare_ms)]
-    met = "yes" if newest <= TARGET * bare_ms else "**no**"
+    met = yes_or_no(newest <= TARGET * bare_ms)
     return [name, *figures, met, duration(every / 1000), f"{rate:.0f}", f"{width}×{height}"]
 
 

@@ -10,7 +10,7 @@ import pytest
 from command import PROGRAM, ROOT, pixels, puff, refusal, render, write_scene, write_volume
 
 sys.path.insert(0, str(ROOT))
-from bench.desktop import desktop, running, viewer, wait_for  # noqa: E402
+from bench.desktop import PATIENCE_SECONDS, desktop, running, viewer, wait_for  # noqa: E402
 
 pytestmark = pytest.mark.skipif(not PROGRAM.with_name("sfumato-viewer").exists(), reason="the viewer was not built")
 
@@ -306,7 +306,7 @@ def drop(window, name, target):
         window.desktop.send(
             "mousedown", 1, *(w for at in moves for w in ("mousemove", *at, "sleep", 0.2)), "mouseup", 1
         )
-        source.wait(180)
+        source.wait(PATIENCE_SECONDS)
 
 
 def test_a_dropped_file_replaces_the_scene_or_joins_it(view):
